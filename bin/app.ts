@@ -1,6 +1,6 @@
 import { App } from 'aws-cdk-lib';
-import { propsFromContext } from '../lib/shop/context.ts';
-import { ShopStack } from '../lib/shop-stack.ts';
+import { propsFromContext } from '../lambdas/shop/deployment/infrastructure/context.ts';
+import { ShopStack } from '../lambdas/shop/deployment/infrastructure/stack.ts';
 
 const app = new App();
 new ShopStack(app, app.node.tryGetContext('stackName') ?? 'OutboxShop', {

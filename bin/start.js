@@ -1,4 +1,4 @@
 import { install, node } from '../scripts/toolchain.js';
 
 await install();
-await node('--import', 'tsx', 'lib/local/main.ts', ...process.argv.slice(2));
+await node('--import', 'tsx', 'scripts/start/main.ts', ...process.argv.slice(2));

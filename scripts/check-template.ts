@@ -2,10 +2,10 @@ import { globSync } from 'node:fs';
 import { mkdtempDisposable } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import { isOutsideSetting, NO_ACCOUNT, REGION } from '../lib/local/environment.ts';
+import { run } from '../lib/local/child-process.ts';
+import { isOutsideSetting, NO_ACCOUNT, REGION } from '../lib/local/emulator/environment.ts';
+import { privatePython } from '../lib/local/emulator/python.ts';
 import { ROOT } from '../lib/local/paths.ts';
-import { privatePython } from '../lib/local/python.ts';
-import { run } from '../lib/local/run.ts';
 
 const python = await privatePython('cfn-lint', join(ROOT, '.ci', 'requirements.txt'), { report: console.log });
 await using assembly = await mkdtempDisposable(join(tmpdir(), 'outbox-synth-'));

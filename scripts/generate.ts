@@ -2,11 +2,11 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { Command } from 'commander';
 import { stringify } from 'yaml';
+import { openApiDocument } from '../lambdas/shop/deployment/infrastructure/openapi.ts';
 import type { Route } from '../lambdas/shop/http/route.ts';
 import { asyncapiCommand } from '../lib/cli/asyncapi.ts';
 import { modulesCommand } from '../lib/cli/modules.ts';
 import { ROOT } from '../lib/local/paths.ts';
-import { openApiDocument } from '../lib/shop/openapi.ts';
 import config from '../outbox.config.ts';
 
 const { check, out } = new Command('npm run generate --')

@@ -1,7 +1,7 @@
 import { globSync } from 'node:fs';
 import { join } from 'node:path';
+import { run } from '../lib/local/child-process.ts';
 import { ROOT } from '../lib/local/paths.ts';
-import { run } from '../lib/local/run.ts';
 
 /** Runs `npm pack`, which builds first, into an empty folder. Returns the tarball's path. */
 export async function pack(folder: string): Promise<string> {

@@ -1,11 +1,11 @@
 import { Stack } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
-import type { RelaySettings } from '../relay/settings.ts';
-import type { Backfill } from './backfill.ts';
-import type { Target } from './destination.ts';
-import type { Relay } from './relay.ts';
-import type { Storage } from './storage.ts';
-import type { QueueSubscription } from './subscription.ts';
+import type { RelaySettings } from '../runtime/relay-settings.ts';
+import type { Relay } from './relay/relay-and-sweeper.ts';
+import type { Storage } from './resources/storage.ts';
+import type { Target } from './routing/destination.ts';
+import type { Backfill } from './subscription/backfill.ts';
+import type { QueueSubscription } from './subscription/subscription.ts';
 
 /** All that one outbox deploys, for what describes or watches it. It grows with each subscription. */
 export interface Deployment extends Storage, Relay {

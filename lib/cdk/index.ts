@@ -1,4 +1,3 @@
-export { Destination, type EventBusDestinationOptions } from './destination.ts';
 export { Outbox } from './outbox.ts';
 export type {
   CustomRelay,
@@ -10,5 +9,6 @@ export type {
   RetryProps,
   Route,
 } from './outbox-props.ts';
-export type { Subscription } from './subscription.ts';
-export type { SubscriptionProps } from './subscription-props.ts';
+export { Destination, type EventBusDestinationOptions } from './routing/destination.ts';
+export type { SubscriptionProps } from './subscription/props.ts';
+export type { Subscription } from './subscription/subscription.ts';

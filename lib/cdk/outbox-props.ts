@@ -4,7 +4,7 @@ import type { FunctionOptions, Function as LambdaFunction, Runtime, Tracing } fr
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
-import type { Destination } from './destination.ts';
+import type { Destination } from './routing/destination.ts';
 
 /** An event definition, a whole type, a prefix that ends in `*`, or `*` alone. */
 export type EventSelector = string | { readonly type: string };

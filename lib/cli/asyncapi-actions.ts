@@ -8,9 +8,9 @@ import { selectPublicEvents } from '../contracts/export/selection.ts';
 import { checkAvro } from '../contracts/generate/check-avro.ts';
 import { generateDefinitions } from '../contracts/generate/definitions.ts';
 import { escapeUnprintable } from '../contracts/generate/literals.ts';
+import { loadConfig } from '../loading/config.ts';
+import { loadOptionalPeer } from '../loading/optional-peer.ts';
 import type { OutboxConfig } from '../modules/config.ts';
-import { loadConfig } from './load/config.ts';
-import { loadOptionalPeer } from './load/optional-peer.ts';
 
 interface OutputOptions {
   readonly out?: string;

@@ -1,10 +1,10 @@
 import { join, relative, resolve } from 'node:path';
 import { Command } from 'commander';
+import { loadConfig } from '../loading/config.ts';
 import { analyseProject, type Project } from '../modules/analysis/project.ts';
 import type { OutboxConfig } from '../modules/config.ts';
 import { compareDocuments, documentsOf, writeDocuments } from '../modules/docs/documents.ts';
 import { verify } from '../modules/rules/verify.ts';
-import { loadConfig } from './load/config.ts';
 
 interface Options {
   readonly config?: string;

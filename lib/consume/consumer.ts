@@ -5,13 +5,13 @@ import { OutboxError } from '../events/errors.ts';
 import { matchesType } from '../events/type-pattern.ts';
 import { deadlineOf } from '../runtime/deadline.ts';
 import type { Connection } from '../store/store.ts';
-import { reportConsumer } from '../telemetry/consumer-metrics.ts';
 import { type Outbox, writerOf } from '../write/outbox.ts';
 import { createWriter, type OutboxOptions } from '../write/writer.ts';
 import type { Consumption } from './apply.ts';
 import { consumeBatch } from './consume-batch.ts';
 import { failureReporter } from './failures.ts';
 import { type EventHandler, findHandler, type Registration, register } from './handlers.ts';
+import { reportConsumer } from './metrics.ts';
 import { createdAt } from './queue.ts';
 import { limitsOf, type SubscriptionOptions, type SubscriptionSettings, settingsOf } from './settings.ts';
 

@@ -1,17 +1,19 @@
 import { type DeadPage, type DeadQuery, listDead } from './dead/list.ts';
-import { type RedriveRequest, type Resolution, redrive, type SkipRequest, skip } from './dead/resolve.ts';
+import type { Resolution } from './dead/resolution.ts';
+import { type RedriveRequest, redrive, type SkipRequest, skip } from './dead/resolve.ts';
 import type { DeadFilter } from './dead/selection.ts';
 import { type DeadEventDetails, showDead } from './dead/show.ts';
 import { type Diagnosis, doctor } from './doctor/doctor.ts';
-import { explain } from './explain.ts';
-import { type FlushOptions, type FlushReport, flush } from './flush.ts';
-import type { LoggedEvent } from './logged-event.ts';
+import type { LoggedEvent } from './inspect/logged-event.ts';
+import { status } from './inspect/status.ts';
+import type { Status } from './inspect/status-report.ts';
+import { type TailOptions, tail } from './inspect/tail.ts';
+import { type Timeline, type TimelineQuery, timeline } from './inspect/timeline.ts';
+import { type FlushOptions, type FlushReport, flush } from './pending/flush.ts';
 import { cancelReplay, type ReplayReport, replay } from './replay/replay.ts';
 import type { ReplayRequest } from './replay/request.ts';
-import { type OperationsOptions, openSite, type Site } from './site.ts';
-import { type Status, status } from './status.ts';
-import { type TailOptions, tail } from './tail.ts';
-import { type Timeline, type TimelineQuery, timeline } from './timeline.ts';
+import { explain } from './target/explain-error.ts';
+import { type OperationsOptions, openSite, type Site } from './target/open-outbox.ts';
 
 /** What the `outbox` command does. Each method rejects with an `OutboxError` whose message gives the remedy. */
 export interface Operations {

@@ -1,6 +1,6 @@
 import { describeError } from '../events/errors.ts';
-import type { OutgoingMessage, PublishResult } from '../relay/publisher.ts';
 import { clientConfig } from '../runtime/aws-calls.ts';
+import type { OutgoingMessage, PublishResult } from './publisher.ts';
 
 export const ACCEPTED: PublishResult = { status: 'accepted' };
 export const NO_RESULT: PublishResult = { status: 'failed', reason: 'The response did not mention this entry' };

@@ -1,7 +1,7 @@
 import { DescribeEventBusCommand, EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { describeError, OutboxError } from '../events/errors.ts';
-import type { OutgoingMessage, Publisher, PublishResult } from '../relay/publisher.ts';
 import { ACCEPTED, brokerClientConfig, NO_RESULT, onFirstUse, publishIsolating } from './broker-call.ts';
+import type { OutgoingMessage, Publisher, PublishResult } from './publisher.ts';
 
 const MAX_ENTRIES = 10;
 const MAX_BYTES = 1_000_000;

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { PublishBatchCommand, type PublishBatchRequestEntry, SNSClient } from '@aws-sdk/client-sns';
 import { OutboxError } from '../events/errors.ts';
-import type { OutgoingMessage, Publisher, PublishResult } from '../relay/publisher.ts';
 import { ACCEPTED, brokerClientConfig, NO_RESULT, onFirstUse, publishIsolating } from './broker-call.ts';
+import type { OutgoingMessage, Publisher, PublishResult } from './publisher.ts';
 
 const MAX_ENTRIES = 10;
 /** For one message and for a whole batch, attributes included. */

@@ -4,16 +4,16 @@ import { within } from '../runtime/clock.ts';
 import { deadlineOf } from '../runtime/deadline.ts';
 import { fromEnv } from '../runtime/environment.ts';
 import { measureBacklog } from '../store/backlog.ts';
-import { bodyOf, type Item, numberIn, toEventRef } from '../store/items.ts';
+import { bodyOf, type Item, numberIn, toEventRef } from '../store/dynamo/items.ts';
 import type { EventRef } from '../store/records.ts';
-import { reportRelay, reportSweep } from '../telemetry/relay-metrics.ts';
-import { drainAbandonedBatches } from './abandoned-batches.ts';
-import type { Wakeup } from './lane.ts';
-import type { RelayOptions } from './options.ts';
-import { partsFrom } from './parts.ts';
-import { relayBatch } from './relay-batch.ts';
-import { startRun } from './run.ts';
-import { sweep } from './sweep.ts';
+import type { RelayOptions } from './config/options.ts';
+import { reportRelay, reportSweep } from './invocation/metrics.ts';
+import { startRun } from './invocation/shared-calls.ts';
+import { partsFrom } from './invocation/wiring.ts';
+import type { Wakeup } from './lanes/lane.ts';
+import { relayBatch } from './stream/relay-batch.ts';
+import { drainAbandonedBatches } from './sweeper/abandoned-batches.ts';
+import { sweep } from './sweeper/sweep.ts';
 
 /** What an operator's call may give the sweeper. A scheduled one gives nothing that it reads. */
 export interface SweepRequest {

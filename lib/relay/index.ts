@@ -1,7 +1,7 @@
 export { type EventBridgePublisherOptions, eventBridgePublisher } from '../publishers/event-bridge.ts';
+export type { OutgoingMessage, Publisher, PublishResult } from '../publishers/publisher.ts';
 export { type SnsPublisherOptions, snsPublisher } from '../publishers/sns.ts';
+export type { PolicyOverride, RetryPolicy } from '../runtime/relay-settings.ts';
+export { optionsFromEnvironment } from './config/from-environment.ts';
+export type { PublishFailure, RelayOptions, Route } from './config/options.ts';
 export { createRelay, createSweeper, type SweepReport } from './handlers.ts';
-export type { PublishFailure, RelayOptions, Route } from './options.ts';
-export { optionsFromEnvironment } from './prebuilt.ts';
-export type { OutgoingMessage, Publisher, PublishResult } from './publisher.ts';
-export type { PolicyOverride, RetryPolicy } from './settings.ts';

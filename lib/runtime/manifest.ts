@@ -1,4 +1,4 @@
-import type { DestinationSettings, RelaySettings } from '../relay/settings.ts';
+import type { DestinationSettings, RelaySettings } from './relay-settings.ts';
 
 /**
  * The construct describes what it deployed in stack outputs: one for each outbox and one for each subscription, all in

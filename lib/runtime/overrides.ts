@@ -1,10 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { Connection } from '../store/store.ts';
 
 /** What the test kit puts in place of a handler's real surroundings, for the length of one call. */
 export interface Overrides {
-  /** Used whatever table, bucket and clients the outbox was created with. */
-  readonly connection?: Connection;
   /** Read in place of `process.env`. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** Writes no logs or metrics to standard output. */

@@ -4,16 +4,16 @@ import { OutboxError } from '../events/errors.ts';
 import { clientConfig } from '../runtime/aws-calls.ts';
 import { systemClock } from '../runtime/clock.ts';
 import { assertCount, countFromEnv, ENV, fromEnv } from '../runtime/environment.ts';
-import { overrides } from '../runtime/overrides.ts';
-import { dynamoClaims } from './dynamo-claims.ts';
-import { dynamoCommits } from './dynamo-commits.ts';
-import { dynamoEvents } from './dynamo-events.ts';
-import { dynamoIndex } from './dynamo-index.ts';
-import { dynamoPositions } from './dynamo-positions.ts';
-import type { DynamoTable } from './dynamo-table.ts';
-import { s3Payloads } from './s3-payloads.ts';
+import { type Overrides, overrides } from '../runtime/overrides.ts';
+import { dynamoClaims } from './dynamo/claims.ts';
+import { dynamoCommits } from './dynamo/commits.ts';
+import { dynamoEvents } from './dynamo/events.ts';
+import { dynamoPositions } from './dynamo/positions.ts';
+import type { DynamoTable } from './dynamo/table.ts';
+import { dynamoIndex } from './dynamo/work-index.ts';
+import { DEFAULT_INDEX_SHARDS } from './layout.ts';
+import { s3Payloads } from './s3/payloads.ts';
 import type { Connection, Store } from './store.ts';
-import { DEFAULT_INDEX_SHARDS } from './table.ts';
 
 /** Where the outbox is. The construct's grants set the variables, so a deployed function needs none of these. */
 export interface ConnectionOptions {
@@ -34,6 +34,11 @@ export interface ConnectionOptions {
   readonly s3Client?: { send(command: never, options?: never): unknown };
 }
 
+export interface StoreOverrides extends Overrides {
+  /** Used whatever table, bucket and clients the outbox was created with. */
+  readonly connection?: Connection;
+}
+
 export function dynamoStore(table: DynamoTable): Store {
   return {
     ...dynamoEvents(table),
@@ -50,7 +55,7 @@ export function connector(options: ConnectionOptions): () => Connection {
   let cached: { id: string; connection: Connection } | undefined;
 
   return () => {
-    const replacement = overrides()?.connection;
+    const replacement = (overrides() as StoreOverrides | undefined)?.connection;
     if (replacement) return replacement;
 
     const tableName = assertTableName(options.tableName ?? fromEnv('table'));

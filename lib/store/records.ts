@@ -1,5 +1,5 @@
 import type { EventState } from '../events/ordering.ts';
-import { PARTITION } from './table.ts';
+import { PARTITION } from './layout.ts';
 
 /** Names the events of one key. An event with no key is alone in a log of its own, at sequence 1. */
 export type Log = string;

@@ -4,12 +4,16 @@ import type { EventDefinition } from '../events/definition.ts';
 import type { ConsumerLambda } from '../modules/definition.ts';
 import { OVERRIDES, type Overrides } from '../runtime/overrides.ts';
 import type { Commit, CommitOutcome } from '../store/commit.ts';
+import type { StoreOverrides } from '../store/connect.ts';
 import type { Connection } from '../store/store.ts';
 import type { EmitOptions } from '../write/transaction.ts';
 import { createWriter } from '../write/writer.ts';
 
 /** Every outbox, relay and consumer that the work calls uses these surroundings, and prints nothing. */
-export async function runWith<Result>(overrides: Overrides, work: () => Result | Promise<Result>): Promise<Result> {
+export async function runWith<Result>(
+  overrides: StoreOverrides,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
   const holder = globalThis as { [OVERRIDES]?: AsyncLocalStorage<Overrides> };
   holder[OVERRIDES] ??= new AsyncLocalStorage();
   return holder[OVERRIDES].run({ env: {}, silent: true, ...overrides }, work);
@@ -43,7 +47,7 @@ export function emitAlone(
 export async function deliverMessage(
   consumer: ConsumerLambda,
   { body, attempt }: { readonly body: string; readonly attempt: number },
-  overrides: Overrides,
+  overrides: StoreOverrides,
 ): Promise<void> {
   let error: unknown = new Error('The consumer ran out of time.');
   const onConsumerError = (thrown: unknown): void => {

@@ -18,9 +18,9 @@ import { describeError, OutboxError } from '../events/errors.ts';
 import { callOptions } from '../runtime/aws-calls.ts';
 import type { Clock } from '../runtime/clock.ts';
 import { dynamoStore } from '../store/connect.ts';
-import { s3Payloads } from '../store/s3-payloads.ts';
+import { DEFAULT_INDEX_SHARDS, TABLE } from '../store/layout.ts';
+import { s3Payloads } from '../store/s3/payloads.ts';
 import type { Connection } from '../store/store.ts';
-import { DEFAULT_INDEX_SHARDS, TABLE } from '../store/table.ts';
 
 interface StringKeys {
   readonly partitionKey: string;

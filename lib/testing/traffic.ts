@@ -1,11 +1,11 @@
 import type { Context, DynamoDBRecord } from 'aws-lambda';
 import { type CloudEvent, parseCloudEvent } from '../events/cloud-event.ts';
 import { matchesType } from '../events/type-pattern.ts';
+import type { Publisher } from '../publishers/publisher.ts';
 import { createRelay } from '../relay/handlers.ts';
-import type { Publisher } from '../relay/publisher.ts';
 import { ENV } from '../runtime/environment.ts';
 import type { NewEvent } from '../store/commit.ts';
-import { itemKey } from '../store/items.ts';
+import { itemKey } from '../store/dynamo/items.ts';
 import type { Connection } from '../store/store.ts';
 import type { Subscriber } from './subscribers.ts';
 import { deliverMessage, runWith, watched } from './surroundings.ts';

@@ -2,9 +2,9 @@ import type { EventDefinition, EventInput } from '../events/definition.ts';
 import type { ConsumerLambda } from '../modules/definition.ts';
 import { systemClock } from '../runtime/clock.ts';
 import { ENV } from '../runtime/environment.ts';
-import type { Overrides } from '../runtime/overrides.ts';
 import type { Commit, CommitOutcome } from '../store/commit.ts';
-import { memoryPayloads, memoryStore } from '../store/memory-store.ts';
+import type { StoreOverrides } from '../store/connect.ts';
+import { memoryPayloads, memoryStore } from '../store/memory/store.ts';
 import type { Connection } from '../store/store.ts';
 import type { EmitOptions } from '../write/transaction.ts';
 import { type Match, matches } from './match.ts';
@@ -42,7 +42,7 @@ export function createUnitKit(): UnitKit {
   const memory: Connection = { store: memoryStore(), payloads: memoryPayloads(), clock: systemClock };
 
   const record = async <Result>(
-    work: (overrides: Overrides) => Promise<Result>,
+    work: (overrides: StoreOverrides) => Promise<Result>,
     { failCondition }: RunOptions = {},
   ): Promise<Recording<Result>> => {
     const commits: Commit[] = [];

@@ -3,7 +3,7 @@ import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import { marshall, type marshallOptions } from '@aws-sdk/util-dynamodb';
 import { type FailedWrite, OutboxError } from '../events/errors.ts';
 import { describeWrite, type Write } from '../store/commit.ts';
-import { writtenTwice } from '../store/commit-outcome.ts';
+import { writtenTwice } from '../store/dynamo/commit-outcome.ts';
 import type { TransactionItem } from './transaction.ts';
 
 const ACTIONS = ['Put', 'Update', 'Delete', 'ConditionCheck'] as const;

@@ -16,7 +16,7 @@ const SOURCES = [
   'package*.json',
   'tsconfig*.json',
 ];
-const UNPUBLISHED = ['lib/local/**', 'lib/shop*', 'lib/shop*/**'];
+const UNPUBLISHED = ['lib/local/**'];
 
 /**
  * Brings dist/<part> up to date, unless it was built from these very sources.

@@ -1,7 +1,7 @@
 import { BatchExecuteStatementCommand, BatchGetItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { clientConfig } from '../../lib/runtime/aws-calls.ts';
-import { itemKey, toEventRef } from '../../lib/store/items.ts';
+import { itemKey, toEventRef } from '../../lib/store/dynamo/items.ts';
 
 const MARK = `UPDATE "outbox" SET "state"='published' SET "ttl"=? REMOVE "list" REMOVE "due" WHERE "pk"=? AND "sk"=?`;
 const STATE_ONLY = {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { bootstrap } from '../../lib/local/cdk.ts';
-import { deployShop } from '../../lib/local/shop.ts';
+import { bootstrap } from '../../lib/local/deploy/cdk.ts';
+import { deployShop } from '../../scripts/start/shop.ts';
 import { median, percentile, round } from './statistics.ts';
 
 const WARM_UPS = 3;

@@ -1,4 +1,4 @@
-import { awsSettings } from '../../lib/local/environment.ts';
+import { awsSettings } from '../../lib/local/emulator/environment.ts';
 import { startChild } from './child.ts';
 import { median, round } from './statistics.ts';
 

@@ -1,7 +1,7 @@
 import { formatSequence } from '../../lib/events/cloud-event.ts';
-import { toEventItem } from '../../lib/store/items.ts';
+import { toEventItem } from '../../lib/store/dynamo/items.ts';
+import { DEFAULT_INDEX_SHARDS } from '../../lib/store/layout.ts';
 import { keyLog } from '../../lib/store/records.ts';
-import { DEFAULT_INDEX_SHARDS } from '../../lib/store/table.ts';
 
 /** The server and the contenders each build the same items from this. */
 export interface Workload {

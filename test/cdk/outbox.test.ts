@@ -6,7 +6,7 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { Destination, Outbox } from 'dynamodb-outbox/cdk';
 import { describe, expect, it } from 'vitest';
 import { MANIFEST_DESCRIPTION } from '../../lib/runtime/manifest.ts';
-import { STREAM_FILTER } from '../../lib/store/table.ts';
+import { STREAM_FILTER } from '../../lib/store/layout.ts';
 import { newFunction, newStack, readable, richStack } from './stacks.ts';
 
 function synth(props = (_stack) => ({})) {

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { expect, it } from 'vitest';
-import { loadConfig } from '../../lib/cli/load/config.ts';
-import { loadOptionalPeer } from '../../lib/cli/load/optional-peer.ts';
+import { loadConfig } from '../../lib/loading/config.ts';
+import { loadOptionalPeer } from '../../lib/loading/optional-peer.ts';
 import { project, save } from './workspace.ts';
 
 it.each(['module', 'commonjs'])(

@@ -5,10 +5,10 @@ import { LambdaClient, UpdateEventSourceMappingCommand } from '@aws-sdk/client-l
 import { GetQueueAttributesCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { createOperations } from 'dynamodb-outbox/operations';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { tapDestinations } from '../../lambdas/shop/deployment/tour/taps.ts';
+import { runTour } from '../../lambdas/shop/deployment/tour/tour.ts';
+import { run } from '../../lib/local/child-process.ts';
 import { ROOT } from '../../lib/local/paths.ts';
-import { run } from '../../lib/local/run.ts';
-import { runTour } from '../../lib/local/tour.ts';
-import { tapDestinations } from '../../lib/local/tour-taps.ts';
 import { refused, unused } from '../cdk/deployed/policies.ts';
 import { watchStack } from '../cdk/deployed/watched-stack.ts';
 import { discrepancies, readBooks, readPages } from '../shop/books.ts';

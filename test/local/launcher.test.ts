@@ -7,11 +7,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CreateFunctionCommand, InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { EMBEDDED_ENDPOINT, loopbackEndpoint, openEmulator } from '../../lib/local/emulator.ts';
-import { shellScript } from '../../lib/local/env-file.ts';
-import { sealEnvironment } from '../../lib/local/environment.ts';
-import { isHealthy } from '../../lib/local/health.ts';
+import { EMBEDDED_ENDPOINT, loopbackEndpoint, openEmulator } from '../../lib/local/emulator/emulator.ts';
+import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
+import { isHealthy } from '../../lib/local/emulator/health.ts';
 import { ROOT } from '../../lib/local/paths.ts';
+import { shellScript } from '../../scripts/start/env-file.ts';
 
 afterEach(() => {
   vi.unstubAllEnvs();
@@ -32,7 +32,7 @@ async function otherServer() {
 }
 
 const start = (args: string[], env: Record<string, string> = {}) =>
-  spawnSync(process.execPath, ['lib/local/main.ts', ...args], {
+  spawnSync(process.execPath, ['scripts/start/main.ts', ...args], {
     cwd: ROOT,
     env: { ...process.env, AWS_ENDPOINT_URL: '', ...env },
     encoding: 'utf8',
@@ -93,7 +93,7 @@ describe('the embedded emulator', () => {
 
   test('ends, with its Lambda workers, even when its owner is killed outright', async () => {
     const script =
-      "import { openEmulator } from './lib/local/emulator.ts'; console.log((await openEmulator()).endpoint)";
+      "import { openEmulator } from './lib/local/emulator/emulator.ts'; console.log((await openEmulator()).endpoint)";
     const env = { ...process.env, AWS_ENDPOINT_URL: '' };
     const owner = spawn(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT, env });
     onTestFinished(() => void owner.kill('SIGKILL'));

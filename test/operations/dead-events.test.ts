@@ -1,7 +1,7 @@
 import { DynamoDBClient, UpdateItemCommand } from '@aws-sdk/client-dynamodb';
 import { createOperations } from 'dynamodb-outbox/operations';
 import { expect, test } from 'vitest';
-import { itemKey } from '../../lib/store/items.ts';
+import { itemKey } from '../../lib/store/dynamo/items.ts';
 import { keyLog } from '../../lib/store/records.ts';
 import { Counted, createStage, Loose, Other, RELAY, range } from './stage.ts';
 

@@ -1,8 +1,8 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { run } from '../../lib/local/child-process.ts';
 import { ROOT } from '../../lib/local/paths.ts';
-import { run } from '../../lib/local/run.ts';
 import { pack } from '../../scripts/pack.ts';
 import { codeBlocks } from './samples.ts';
 

@@ -1,6 +1,6 @@
 import type { PublishFailure } from 'dynamodb-outbox/relay';
 import { expect, test } from 'vitest';
-import { redriveEvent, skipEvent } from '../../lib/operations/release.ts';
+import { redriveEvent, skipEvent } from '../../lib/operations/dead/release-event.ts';
 import { awsError, hang, injectFaults, json } from '../support/faults.ts';
 import { bodies, createQueue, drain } from '../support/resources.ts';
 import { DAY, eventOfType, MINUTE, nameIn, output, ownPublisher, range, setUp } from './fixture.ts';

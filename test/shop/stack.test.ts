@@ -2,8 +2,8 @@ import { App, Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { describe, expect, test } from 'vitest';
-import { propsFromContext } from '../../lib/shop/context.ts';
-import { ShopStack } from '../../lib/shop-stack.ts';
+import { propsFromContext } from '../../lambdas/shop/deployment/infrastructure/context.ts';
+import { ShopStack } from '../../lambdas/shop/deployment/infrastructure/stack.ts';
 import { readableTemplate } from '../cdk/readable-template.ts';
 
 function synthesize(props) {

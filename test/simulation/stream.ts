@@ -1,6 +1,6 @@
 import type { DynamoDBBatchResponse } from 'aws-lambda';
 import type { NewEvent } from '../../lib/store/commit.ts';
-import { toEventItem } from '../../lib/store/items.ts';
+import { toEventItem } from '../../lib/store/dynamo/items.ts';
 import { SHARDS } from './table.ts';
 import { SECOND, type World } from './world.ts';
 

@@ -1,4 +1,4 @@
-import { redriveEvent, skipEvent } from '../../lib/operations/release.ts';
+import { redriveEvent, skipEvent } from '../../lib/operations/dead/release-event.ts';
 import { createRelay, createSweeper, type Publisher, type RelayOptions } from '../../lib/relay/index.ts';
 import type { StoredEvent } from '../../lib/store/records.ts';
 import type { Store } from '../../lib/store/store.ts';

@@ -1,7 +1,7 @@
 import { isSettled } from '../../lib/events/ordering.ts';
 import type { Commit, CommitOutcome, NewEvent } from '../../lib/store/commit.ts';
-import { memoryPayloads, memoryStore } from '../../lib/store/memory-store.ts';
-import { refId } from '../../lib/store/memory-table.ts';
+import { memoryPayloads, memoryStore } from '../../lib/store/memory/store.ts';
+import { refId } from '../../lib/store/memory/table.ts';
 import type { EventRef, StoredEvent } from '../../lib/store/records.ts';
 import type { Store } from '../../lib/store/store.ts';
 import { nameOf, reportRow } from './application.ts';

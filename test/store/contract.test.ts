@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { beforeEach, describe, expect, test } from 'vitest';
 import type { Commit } from '../../lib/store/commit.ts';
 import { connector } from '../../lib/store/connect.ts';
-import { memoryPayloads, memoryStore } from '../../lib/store/memory-store.ts';
+import { memoryPayloads, memoryStore } from '../../lib/store/memory/store.ts';
 import { type EventStatus, type IndexEntry, type IndexList, idLog, keyLog } from '../../lib/store/records.ts';
 import type { PayloadStore, Store } from '../../lib/store/store.ts';
 import { createBucket, createOutboxTable } from '../support/resources.ts';

@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from '
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inject } from 'vitest';
-import { bootstrap, build, type DeployOptions, deploy } from '../../lib/local/cdk.ts';
-import { deployShop as deployTheShop } from '../../lib/local/shop.ts';
+import { bootstrap, build, type DeployOptions, deploy } from '../../lib/local/deploy/cdk.ts';
+import { deployShop as deployTheShop } from '../../scripts/start/shop.ts';
 import { uniqueName } from './resources.ts';
 
 /** Does the work in whichever test file asks first. The others get its result, or its failure. */

@@ -2,8 +2,8 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
-import { openEmulator } from '../../lib/local/emulator.ts';
-import { sealEnvironment } from '../../lib/local/environment.ts';
+import { openEmulator } from '../../lib/local/emulator/emulator.ts';
+import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
 import { SetupError } from '../../lib/local/setup-error.ts';
 
 declare module 'vitest' {

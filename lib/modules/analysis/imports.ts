@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import type * as Cruiser from 'dependency-cruiser';
-import { loadOptionalPeer } from '../../cli/load/optional-peer.ts';
 import { OutboxError } from '../../events/errors.ts';
+import { loadOptionalPeer } from '../../loading/optional-peer.ts';
 
 /** Paths are absolute. */
 export interface FileImport {

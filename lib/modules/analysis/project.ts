@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import type { LoadedConfig } from '../../cli/load/config.ts';
 import type { EventDefinition } from '../../events/definition.ts';
 import { OutboxError } from '../../events/errors.ts';
+import type { LoadedConfig } from '../../loading/config.ts';
 import { assertModules, type OutboxConfig } from '../config.ts';
 import { type FileImport, type ImportGraph, readImports } from './imports.ts';
 import { interfacesWith, ownerOf, type PlacedModule, placeModules } from './layout.ts';

@@ -1,6 +1,6 @@
-import type { DeadLetter } from '../../relay/dead-letter.ts';
+import type { DeadLetter } from '../../relay/sending/dead-letter.ts';
 import type { EventRef, EventStatus } from '../../store/records.ts';
-import type { Site } from '../site.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { readQueue } from './queue-reader.ts';
 
 /** Deletes from the relay's dead-letter queue the copies of events that are no longer dead, so that its alarm clears. */

@@ -3,10 +3,10 @@ import { placeOf, unwrap } from '../../consume/message.ts';
 import { type CloudEvent, sequenceOf } from '../../events/cloud-event.ts';
 import { describeError, shorten } from '../../events/errors.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type Progress, readProgress } from '../../store/dynamo-progress.ts';
+import { type Progress, readProgress } from '../../store/dynamo/progress.ts';
 import { type EventRef, idLog } from '../../store/records.ts';
-import { toIso } from '../logged-event.ts';
-import type { Site } from '../site.ts';
+import { toIso } from '../inspect/logged-event.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { readQueue, settleAll } from './queue-reader.ts';
 import type { DeadEvent } from './selection.ts';
 

@@ -1,8 +1,8 @@
 import { assertCount } from '../../runtime/environment.ts';
-import { INDEX_PAGE_SIZE } from '../index-pages.ts';
-import { totalOf } from '../queue-attributes.ts';
-import type { Site } from '../site.ts';
-import { invalid } from '../stack.ts';
+import { INDEX_PAGE_SIZE } from '../paging/index-pages.ts';
+import { totalOf } from '../queues/attributes.ts';
+import { invalid } from '../target/find-outbox.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { readLetters } from './letters.ts';
 import { settleAll } from './queue-reader.ts';
 import { readDeadEvents } from './relay-events.ts';

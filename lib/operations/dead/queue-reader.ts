@@ -7,8 +7,8 @@ import {
 import { OutboxError } from '../../events/errors.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { QueueManifest } from '../../runtime/manifest.ts';
-import { inTurns } from '../in-turns.ts';
-import type { Site } from '../site.ts';
+import { inTurns } from '../paging/in-turns.ts';
+import type { Site } from '../target/open-outbox.ts';
 
 const MAX_ENTRIES = 10;
 /** Also how long messages stay hidden after a command is killed. */

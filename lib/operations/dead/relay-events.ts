@@ -1,6 +1,6 @@
 import { type IndexEntry, keyLog, type StoredEvent } from '../../store/records.ts';
-import { toLoggedEvent } from '../logged-event.ts';
-import type { Site } from '../site.ts';
+import { toLoggedEvent } from '../inspect/logged-event.ts';
+import type { Site } from '../target/open-outbox.ts';
 import type { DeadEvent, Selection } from './selection.ts';
 
 export interface RelayDeadEvent {

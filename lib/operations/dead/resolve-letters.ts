@@ -1,10 +1,10 @@
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { recordSkip } from '../../store/dynamo-progress.ts';
+import { recordSkip } from '../../store/dynamo/progress.ts';
 import type { Log } from '../../store/records.ts';
-import { enqueue } from '../enqueue.ts';
-import type { Site } from '../site.ts';
+import { enqueue } from '../queues/enqueue.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { hasPassed, type Letter, readLetters } from './letters.ts';
-import type { Resolving } from './resolve.ts';
+import type { Resolving } from './resolution.ts';
 import type { DeadEvent } from './selection.ts';
 
 /** Marks a message with the redrive that sent it, which must not pick it up if it fails again at once. */

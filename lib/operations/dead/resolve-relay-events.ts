@@ -1,13 +1,13 @@
-import { policyOf } from '../../relay/policy.ts';
+import { policyOf } from '../../relay/config/policy.ts';
 import { type EventRef, keyOf } from '../../store/records.ts';
-import { inTurns } from '../in-turns.ts';
-import { indexPages } from '../index-pages.ts';
-import { redriveEvent, skipEvent } from '../release.ts';
-import type { Site } from '../site.ts';
-import { runSweeper } from '../sweeper.ts';
+import { inTurns } from '../paging/in-turns.ts';
+import { indexPages } from '../paging/index-pages.ts';
+import { runSweeper } from '../pending/invoke-sweeper.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { removeResolvedCopies } from './copies.ts';
 import { readDeadEvents } from './relay-events.ts';
-import type { Resolution, Resolving } from './resolve.ts';
+import { redriveEvent, skipEvent } from './release-event.ts';
+import type { Resolution, Resolving } from './resolution.ts';
 
 /** Each change is on the condition that the event is dead, so of two operators at once only one makes it. */
 export async function resolveRelayEvents(site: Site, work: Resolving): Promise<Resolution['sweep']> {

@@ -1,10 +1,11 @@
-import type { Site } from '../site.ts';
-import { invalid } from '../stack.ts';
+import { invalid } from '../target/find-outbox.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { inOrder } from './list.ts';
 import { settleAll } from './queue-reader.ts';
+import type { Resolution, Resolving } from './resolution.ts';
 import { resolveLetters } from './resolve-letters.ts';
 import { resolveRelayEvents } from './resolve-relay-events.ts';
-import { type DeadEvent, type DeadFilter, isEmptyFilter, type Selection, select } from './selection.ts';
+import { type DeadEvent, type DeadFilter, isEmptyFilter, select } from './selection.ts';
 
 const MAX_REASON_LENGTH = 1000;
 
@@ -22,26 +23,6 @@ export interface SkipRequest extends RedriveRequest {
   readonly reason: string;
   /** From a dry run. Nothing else is skipped, even if it has died since and matches. */
   readonly confirmed?: readonly DeadEvent[];
-}
-
-export interface Resolution {
-  readonly dryRun: boolean;
-  /** Those that were redriven or skipped. */
-  readonly events: readonly DeadEvent[];
-  /** Other dead letters of the same keys, which were put back in their queue. */
-  readonly released: number;
-  /** What the sweeper did next, if any of the relay's events were resolved. `dead` counts those that died again. */
-  readonly sweep?: { readonly published: number; readonly failed: number; readonly dead: number };
-}
-
-/** One redrive or skip, as its two halves see it. */
-export interface Resolving {
-  readonly selection: Selection;
-  readonly dryRun: boolean;
-  /** Present for a skip. */
-  readonly reason?: string;
-  allows(event: DeadEvent): boolean;
-  record(event: DeadEvent): void;
 }
 
 export function redrive(site: Site, request: RedriveRequest): Promise<Resolution> {

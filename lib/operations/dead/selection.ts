@@ -1,7 +1,7 @@
 import { assertTypePattern, matchesType } from '../../events/type-pattern.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import type { Site } from '../site.ts';
-import { invalid, subscriptionOf } from '../stack.ts';
+import { invalid, subscriptionOf } from '../target/find-outbox.ts';
+import type { Site } from '../target/open-outbox.ts';
 
 /** An event that the relay gave up on, or a message in one of a subscription's two dead-letter queues. */
 export interface DeadEvent {

@@ -1,9 +1,9 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import { withData } from '../../store/log.ts';
-import { explain } from '../explain.ts';
-import { indexPages } from '../index-pages.ts';
-import type { Site } from '../site.ts';
-import { readableWireForm } from '../wire-form.ts';
+import { readableWireForm } from '../inspect/wire-form.ts';
+import { indexPages } from '../paging/index-pages.ts';
+import { explain } from '../target/explain-error.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { readLetters } from './letters.ts';
 import { inOrder } from './list.ts';
 import { settleAll } from './queue-reader.ts';

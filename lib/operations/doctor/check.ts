@@ -6,8 +6,8 @@ import {
 } from '@aws-sdk/client-eventbridge';
 import { type EventSourceMappingConfiguration, paginateListEventSourceMappings } from '@aws-sdk/client-lambda';
 import { callOptions } from '../../runtime/aws-calls.ts';
-import { explain, isMissing } from '../explain.ts';
-import type { Site } from '../site.ts';
+import { explain, isMissing } from '../target/explain-error.ts';
+import type { Site } from '../target/open-outbox.ts';
 
 export const REDEPLOY = 'A deploy does not undo a change made by hand: restore it, or have the stack replace it.';
 

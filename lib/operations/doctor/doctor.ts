@@ -1,4 +1,4 @@
-import type { Site } from '../site.ts';
+import type { Site } from '../target/open-outbox.ts';
 import type { Check } from './check.ts';
 import { outboxChecks } from './outbox-checks.ts';
 import { subscriptionChecks } from './subscription-checks.ts';

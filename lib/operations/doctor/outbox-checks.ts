@@ -1,15 +1,15 @@
 import { DescribeTableCommand, DescribeTimeToLiveCommand } from '@aws-sdk/client-dynamodb';
 import { DescribeEventBusCommand, EventBridgeClient } from '@aws-sdk/client-eventbridge';
 import { GetTopicAttributesCommand, SNSClient } from '@aws-sdk/client-sns';
-import type { DestinationSettings } from '../../relay/settings.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { QueueManifest } from '../../runtime/manifest.ts';
-import { TABLE } from '../../store/table.ts';
-import { isMissing } from '../explain.ts';
-import { toIso } from '../logged-event.ts';
-import { hasSweeperStopped } from '../problems.ts';
-import { attributesOf } from '../queue-attributes.ts';
-import { regionOf, type Site } from '../site.ts';
+import type { DestinationSettings } from '../../runtime/relay-settings.ts';
+import { TABLE } from '../../store/layout.ts';
+import { toIso } from '../inspect/logged-event.ts';
+import { hasSweeperStopped } from '../inspect/problems.ts';
+import { attributesOf } from '../queues/attributes.ts';
+import { isMissing } from '../target/explain-error.ts';
+import { regionOf, type Site } from '../target/open-outbox.ts';
 import { type Check, check, invokes, mappingsOf, problemOfMapping, REDEPLOY, targetsOf } from './check.ts';
 
 export function outboxChecks(site: Site): Promise<Check>[] {

@@ -1,10 +1,10 @@
 import { GetSubscriptionAttributesCommand, paginateListSubscriptionsByTopic, SNSClient } from '@aws-sdk/client-sns';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { readReplay } from '../../store/dynamo-replays.ts';
-import { describeStoppedReplay } from '../problems.ts';
-import { attributesOf } from '../queue-attributes.ts';
-import { regionOf, type Site } from '../site.ts';
+import { readReplay } from '../../store/dynamo/replays.ts';
+import { describeStoppedReplay } from '../inspect/problems.ts';
+import { attributesOf } from '../queues/attributes.ts';
+import { regionOf, type Site } from '../target/open-outbox.ts';
 import {
   type Check,
   check,

@@ -6,9 +6,9 @@ import { systemClock } from '../../runtime/clock.ts';
 import { deadlineOf } from '../../runtime/deadline.ts';
 import { ENV, fromEnv } from '../../runtime/environment.ts';
 import { BACKFILL_ENV, type BackfillTarget } from '../../runtime/manifest.ts';
-import { type BackfillRecord, readBackfill, saveBackfill } from '../../store/dynamo-backfills.ts';
-import type { DynamoTable } from '../../store/dynamo-table.ts';
-import { DEFAULT_INDEX_SHARDS } from '../../store/table.ts';
+import { type BackfillRecord, readBackfill, saveBackfill } from '../../store/dynamo/backfills.ts';
+import type { DynamoTable } from '../../store/dynamo/table.ts';
+import { DEFAULT_INDEX_SHARDS } from '../../store/layout.ts';
 import { sendRun } from './send.ts';
 import { walkRetained } from './walk.ts';
 

@@ -1,6 +1,6 @@
 import { OutboxError } from '../../events/errors.ts';
-import { endReplay, type ReplayJob, type ReplayRecord, saveReplay } from '../../store/dynamo-replays.ts';
-import type { Site } from '../site.ts';
+import { endReplay, type ReplayJob, type ReplayRecord, saveReplay } from '../../store/dynamo/replays.ts';
+import type { Site } from '../target/open-outbox.ts';
 
 export const LEASE_MS = 60_000;
 const RENEW_EVERY_MS = 10_000;

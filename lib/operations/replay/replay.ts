@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { describeError, OutboxError } from '../../events/errors.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { isPaused, type ReplayJob, readReplay } from '../../store/dynamo-replays.ts';
-import { explain } from '../explain.ts';
-import { inTurns } from '../in-turns.ts';
-import { describeStoppedReplay } from '../problems.ts';
-import type { Site } from '../site.ts';
-import { invalid, subscriptionOf } from '../stack.ts';
+import { isPaused, type ReplayJob, readReplay } from '../../store/dynamo/replays.ts';
+import { describeStoppedReplay } from '../inspect/problems.ts';
+import { inTurns } from '../paging/in-turns.ts';
+import { explain } from '../target/explain-error.ts';
+import { invalid, subscriptionOf } from '../target/find-outbox.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { type SaveJob, withLease } from './lease.ts';
 import { assertStopped, jobFor, type ReplayRequest } from './request.ts';
 import { rewindRun, startOf } from './rewind.ts';

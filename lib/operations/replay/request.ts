@@ -1,9 +1,9 @@
 import { assertKey } from '../../events/key.ts';
-import type { ReplayJob, ReplayRecord } from '../../store/dynamo-replays.ts';
+import type { ReplayJob, ReplayRecord } from '../../store/dynamo/replays.ts';
 import { timeOf } from '../dead/selection.ts';
-import { toIso } from '../logged-event.ts';
-import type { Site } from '../site.ts';
-import { invalid } from '../stack.ts';
+import { toIso } from '../inspect/logged-event.ts';
+import { invalid } from '../target/find-outbox.ts';
+import type { Site } from '../target/open-outbox.ts';
 import { LEASE_MS } from './lease.ts';
 
 export interface ReplayRequest {

@@ -1,11 +1,11 @@
 import { placeOf } from '../../consume/message.ts';
 import { MAX_MESSAGE_LIFE_MS } from '../../events/limits.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type ReplayJob, rewindPosition } from '../../store/dynamo-replays.ts';
+import { type ReplayJob, rewindPosition } from '../../store/dynamo/replays.ts';
 import { keyOf } from '../../store/records.ts';
-import { inTurns } from '../in-turns.ts';
-import { attributesOf } from '../queue-attributes.ts';
-import type { Site } from '../site.ts';
+import { inTurns } from '../paging/in-turns.ts';
+import { attributesOf } from '../queues/attributes.ts';
+import type { Site } from '../target/open-outbox.ts';
 import type { RetainedEvent } from './walk.ts';
 
 /** The time from which events are the subscription's, as its consumer works it out. */

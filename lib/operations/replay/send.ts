@@ -1,5 +1,5 @@
 import type { SQSClient } from '@aws-sdk/client-sqs';
-import { enqueue } from '../enqueue.ts';
+import { enqueue } from '../queues/enqueue.ts';
 import type { RetainedEvent } from './walk.ts';
 
 /** One message for each event. The last alone would do, but a long key would then outlast its message's attempts. */

@@ -1,11 +1,11 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import { matchesType } from '../../events/type-pattern.ts';
-import { dynamoCommits } from '../../store/dynamo-commits.ts';
-import { dynamoEvents } from '../../store/dynamo-events.ts';
-import { cursorAfter, type LogExtent, type ScanCursor, scanLogs } from '../../store/dynamo-logs.ts';
-import type { DynamoTable } from '../../store/dynamo-table.ts';
+import { dynamoCommits } from '../../store/dynamo/commits.ts';
+import { dynamoEvents } from '../../store/dynamo/events.ts';
+import { cursorAfter, type LogExtent, type ScanCursor, scanLogs } from '../../store/dynamo/log-scan.ts';
+import type { DynamoTable } from '../../store/dynamo/table.ts';
 import { keyLog, type Log, type StoredEvent, waitingSince } from '../../store/records.ts';
-import { readableWireForm } from '../wire-form.ts';
+import { readableWireForm } from '../inspect/wire-form.ts';
 
 const LOGS_AT_ONCE = 25;
 const PAGE_SIZE = 100;

@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import type { Progress } from '../../../../lib/local/emulator/python.ts';
+import { SetupError } from '../../../../lib/local/setup-error.ts';
+import type { Shop } from '../../../../scripts/start/shop.ts';
+import { tourClient } from './client.ts';
+import { type Tap, type TappedEvent, tapDestinations } from './taps.ts';
+
+/** Shows the deployed shop at work. Throws if anything does not arrive. */
+export async function runTour(shop: Shop, progress: Required<Progress>): Promise<void> {
+  const { report, signal } = progress;
+  await using cleanUp = new AsyncDisposableStack();
+  const taps = await tapDestinations(shop.resources, cleanUp);
+  const topic = taps.find(({ destination }) => destination === 'SNS');
+  if (!topic || taps.length < 2) throw new SetupError('The shop needs a topic and a bus.');
+
+  const { send, waitFor } = tourClient(shop.apiUrl, progress);
+  // An emulator of the user's own may still hold the guest of an earlier tour.
+  const username = `guest-${randomUUID().slice(0, 4)}`;
+  const order = async (quantity: number): Promise<string> =>
+    (await send('POST', '/orders', { customerId: username, items: [{ sku: 'tea', quantity }] })).id as string;
+  const about = (type: string, id: string) => (event: TappedEvent) => event.type === type && event.data?.orderId === id;
+  const follow = async (tap: Tap, id: string, types: string[]): Promise<void> => {
+    for (const type of types) {
+      const { partitionkey, sequence } = await tap.waitFor(about(type, id), signal);
+      report(`  ${type.padEnd(22)}${partitionkey} #${Number(sequence)}`);
+    }
+  };
+
+  report('\n1. A product, and a user, who gets a gift');
+  await send('PUT', '/products/tea', { priceCents: 250, stock: 10 });
+  await send('POST', '/users', { username, email: `${username}@example.com` });
+  await waitFor(`/users/${username}/wallet`, { balanceCents: 1000 });
+
+  report('\n2. An order, and its event as each destination delivers it');
+  const paid = await order(2);
+  for (const tap of taps) {
+    const event = await tap.waitFor(about('shop.order.placed', paid), signal);
+    report(`  Received from ${tap.destination}:\n    ${JSON.stringify(event)}`);
+  }
+
+  report('\n3. The saga completes the order');
+  await follow(topic, paid, ['shop.stock.reserved', 'shop.wallet.charged', 'shop.order.completed']);
+  await waitFor(`/orders/${paid}`, { status: 'completed' });
+  await waitFor(`/users/${username}`, { points: 60 });
+
+  report('\n4. An order that the user cannot pay for is cancelled, and its stock goes back');
+  const unpaid = await order(3);
+  const undone = ['shop.stock.reserved', 'shop.wallet.declined', 'shop.order.cancelled', 'shop.stock.released'];
+  await follow(topic, unpaid, undone);
+  await waitFor(`/orders/${unpaid}`, { status: 'cancelled', reason: 'insufficient-funds' });
+  await waitFor('/products/tea', { stock: 8 });
+  await waitFor(`/users/${username}/wallet`, { balanceCents: 500 });
+
+  report(['\nTo try, in another terminal:', ...thingsToTry(username)].join('\n  '));
+}
+
+function thingsToTry(username: string): string[] {
+  const post = (path: string, body: object): string =>
+    `curl -i "$API_URL${path}" -H 'content-type: application/json' -d '${JSON.stringify(body)}'`;
+  return [
+    'source .local/env',
+    post('/orders', { customerId: username, items: [{ sku: 'tea', quantity: 1 }] }),
+    `curl "$API_URL/users/${username}/orders"`,
+    `curl "$API_URL/users/${username}/notifications"`,
+    post('/failing-events', { key: 'demo', fail: 'until-fixed' }),
+    'npm run outbox -- status',
+  ];
+}

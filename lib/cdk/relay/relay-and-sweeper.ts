@@ -1,0 +1,135 @@
+import type { Rule } from 'aws-cdk-lib/aws-events';
+import type { IGrantable } from 'aws-cdk-lib/aws-iam';
+import { FilterCriteria, StartingPosition } from 'aws-cdk-lib/aws-lambda';
+import type { Queue } from 'aws-cdk-lib/aws-sqs';
+import type { Construct } from 'constructs';
+import { ENV } from '../../runtime/environment.ts';
+import type { RelaySettings } from '../../runtime/relay-settings.ts';
+import { STREAM_FILTER } from '../../store/layout.ts';
+import { limitEnvironment } from '../access/function-environment.ts';
+import { type Access, allow } from '../access/grants.ts';
+import { DEFAULTS } from '../defaults.ts';
+import type { OutboxProps } from '../outbox-props.ts';
+import { type FunctionSettings, OutboxFunction, prebuilt } from '../resources/functions.ts';
+import { createDeadLetterQueue } from '../resources/messaging.ts';
+import { acknowledge } from '../resources/nag-acknowledgements.ts';
+import type { Storage } from '../resources/storage.ts';
+import type { Target } from '../routing/destination.ts';
+import { checkCount, refuse } from '../validation.ts';
+
+const MAX_STREAM_BATCH_SIZE = 10_000;
+const MAX_PARALLELIZATION_FACTOR = 10;
+const MIN_MEMORY_MB = 128;
+const MAX_MEMORY_MB = 10_240;
+
+/** Everything that publishes. */
+export interface Relay {
+  readonly relay: OutboxFunction;
+  readonly sweeper: OutboxFunction;
+  readonly sweeperRule: Rule;
+  readonly deadLetterQueue: Queue;
+  readonly streamFailureQueue: Queue;
+}
+
+interface Wiring {
+  readonly storage: Storage;
+  readonly access: Access;
+  readonly targets: readonly Target[];
+  readonly settings: RelaySettings;
+  readonly functions: FunctionSettings;
+}
+
+export function createRelay(scope: Construct, props: OutboxProps, wiring: Wiring): Relay {
+  const { storage, access, targets, settings, functions } = wiring;
+  const factories = props.customRelay ?? { relay: prebuilt('relay'), sweeper: prebuilt('sweeper') };
+  if (typeof factories.relay !== 'function' || typeof factories.sweeper !== 'function') {
+    refuse(scope, '`customRelay` needs both a `relay` and a `sweeper` factory, because the sweeper publishes too.');
+  }
+  if (targets.length === 0 && !props.customRelay) {
+    refuse(scope, '`routes` is empty, so every event would be dead. Add a route, or leave `routes` out.');
+  }
+  const deadLetterQueue = createDeadLetterQueue(scope, 'DeadLetters', storage.encryptionKey);
+  const streamFailureQueue = createDeadLetterQueue(scope, 'StreamFailures', storage.encryptionKey);
+
+  const shared = {
+    ...functions,
+    memoryMb:
+      checkCount(scope, 'relayMemoryMb', props.relayMemoryMb, MIN_MEMORY_MB, MAX_MEMORY_MB) ?? DEFAULTS.relayMemoryMb,
+    environment: {
+      ...functions.environment,
+      [ENV.relay]: JSON.stringify(settings),
+      [ENV.deadLetterQueueUrl]: deadLetterQueue.queueUrl,
+      [ENV.streamFailureQueueUrl]: streamFailureQueue.queueUrl,
+    },
+  };
+  const relay = new OutboxFunction(scope, 'Relay', {
+    ...shared,
+    description: "Publishes the outbox's new events, from its stream",
+    timeoutSeconds: DEFAULTS.relayTimeoutSeconds,
+    factory: factories.relay,
+  });
+  const sweeper = new OutboxFunction(scope, 'Sweeper', {
+    ...shared,
+    description: "Publishes the outbox's events that are due and still pending",
+    timeoutSeconds: DEFAULTS.scheduledTimeoutSeconds,
+    factory: factories.sweeper,
+  });
+
+  for (const { handler } of [relay, sweeper]) {
+    for (const target of targets) grantSend(handler, target);
+    allow(handler, 'sqs', ['SendMessage'], [deadLetterQueue.queueArn]);
+    limitEnvironment(
+      handler,
+      'Use prefixes such as "shop.order.*" in `routes` and `overrides`, or move them into the code of a `customRelay`.',
+    );
+  }
+  access.relay(relay.handler);
+  access.sweeper(sweeper.handler);
+  allow(sweeper.handler, 'sqs', ['ReceiveMessage', 'DeleteMessage'], [streamFailureQueue.queueArn]);
+  readStream(scope, props, { relay, streamFailureQueue }, storage.streamArn);
+  return { relay, sweeper, sweeperRule: sweeper.runEveryMinute(), deadLetterQueue, streamFailureQueue };
+}
+
+function readStream(
+  scope: Construct,
+  props: OutboxProps,
+  { relay, streamFailureQueue }: Pick<Relay, 'relay' | 'streamFailureQueue'>,
+  streamArn: string,
+): void {
+  allow(relay.handler, 'dynamodb', ['DescribeStream', 'GetShardIterator', 'GetRecords'], [streamArn]);
+  allow(relay.handler, 'dynamodb', ['ListStreams'], ['*']);
+  acknowledge(
+    relay,
+    'IAM5[Resource::*]',
+    'Lambda needs dynamodb:ListStreams, which has no resource-level permissions.',
+  );
+  allow(relay.handler, 'sqs', ['SendMessage'], [streamFailureQueue.queueArn]);
+  relay.handler.addEventSourceMapping('Stream', {
+    eventSourceArn: streamArn,
+    // LATEST can miss records while the mapping is created or updated.
+    startingPosition: StartingPosition.TRIM_HORIZON,
+    filters: [FilterCriteria.filter(STREAM_FILTER)],
+    batchSize:
+      checkCount(scope, 'relayBatchSize', props.relayBatchSize, 1, MAX_STREAM_BATCH_SIZE) ?? DEFAULTS.relayBatchSize,
+    parallelizationFactor:
+      checkCount(
+        scope,
+        'relayParallelizationFactor',
+        props.relayParallelizationFactor,
+        1,
+        MAX_PARALLELIZATION_FACTOR,
+      ) ?? DEFAULTS.relayParallelizationFactor,
+    reportBatchItemFailures: true,
+    retryAttempts: DEFAULTS.streamRetries,
+    onFailure: { bind: () => ({ destination: streamFailureQueue.queueArn }) },
+  });
+}
+
+function grantSend(grantee: IGrantable, target: Target): void {
+  if (target.kind === 'bus') {
+    allow(grantee, 'events', ['PutEvents', ...(target.verify ? ['DescribeEventBus'] : [])], [target.bus.eventBusArn]);
+    return;
+  }
+  allow(grantee, 'sns', ['Publish'], [target.topic.topicArn]);
+  target.topic.masterKey?.grant(grantee, 'kms:Decrypt', 'kms:GenerateDataKey');
+}

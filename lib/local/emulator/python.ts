@@ -1,0 +1,69 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, readFile, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { run } from '../child-process.ts';
+import { LOCAL } from '../paths.ts';
+import { SetupError } from '../setup-error.ts';
+
+const OLDEST_MINOR = 10;
+/** macOS keeps an old `python3` in front of the one that the user installed, so versioned names are tried too. */
+const COMMANDS = ['python3', 'python', 'python3.14', 'python3.13', 'python3.12', 'python3.11', 'python3.10'];
+
+export interface Progress {
+  readonly report?: (line: string) => void;
+  readonly signal?: AbortSignal;
+}
+
+/** Returns the interpreter of a private environment that holds the requirements, and makes it on first use. */
+export async function privatePython(name: string, requirements: string, progress: Progress = {}): Promise<string> {
+  const { report, signal } = progress;
+  const { command, version } = await findPython();
+  const digest = createHash('sha256')
+    .update(version)
+    .update(await readFile(requirements));
+  const home = join(LOCAL, `${name}-${digest.digest('hex').slice(0, 12)}`);
+  if (existsSync(interpreter(home))) return interpreter(home);
+
+  report?.(`Installing ${name} into .local/ with ${version} (first run only)`);
+  await mkdir(LOCAL, { recursive: true });
+  // An environment appears whole or not at all, so two runs may race, and an interrupted one spoils nothing.
+  const draft = await mkdtemp(`${home}.draft-`);
+  try {
+    await run(command, ['-m', 'venv', draft], { signal }).catch((error: Error) => {
+      const remedy = 'On Debian and Ubuntu, install the python3-venv package.';
+      throw new SetupError(`${version} could not make a virtual environment. ${remedy}\n${error.message}`);
+    });
+    const install = ['-m', 'pip', 'install', '--disable-pip-version-check', '--no-input', '-r', requirements];
+    await run(interpreter(draft), install, { signal });
+    // What is there without an interpreter was made by a Python that has since been moved or removed.
+    if (existsSync(home) && !existsSync(interpreter(home))) await rm(home, { recursive: true, force: true });
+    await rename(draft, home).catch((error: unknown) => {
+      if (!existsSync(interpreter(home))) throw error;
+    });
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+  }
+  return interpreter(home);
+}
+
+function interpreter(home: string): string {
+  return join(home, 'bin', 'python');
+}
+
+async function findPython(): Promise<{ command: string; version: string }> {
+  const chosen = process.env.PYTHON;
+  const tooOld: string[] = [];
+  for (const command of chosen ? [chosen] : COMMANDS) {
+    const version = (await run(command, ['--version']).catch(() => '')).trim();
+    const minor = /^Python 3\.(\d+)/.exec(version)?.[1];
+    if (Number(minor) >= OLDEST_MINOR) return { command, version };
+    if (minor) tooOld.push(`${command} is ${version}`);
+  }
+  const found = tooOld[0] ?? (chosen ? `PYTHON is ${chosen}, which is not Python 3` : 'none is on the PATH');
+  throw new SetupError(
+    `The AWS emulator needs Python 3.${OLDEST_MINOR} or later, and ${found}. ` +
+      'Install it (https://www.python.org/downloads/), set PYTHON to its path, ' +
+      'or set AWS_ENDPOINT_URL to a running LocalStack.',
+  );
+}

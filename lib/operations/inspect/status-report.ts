@@ -1,0 +1,40 @@
+import type { ReplayJob } from '../../store/dynamo/replays.ts';
+import type { LoggedEvent } from './logged-event.ts';
+
+export interface SubscriptionStatus {
+  readonly name: string;
+  readonly waiting: number;
+  /** Being handled, or backing off after a failure. */
+  readonly inFlight: number;
+  readonly deadLetters: number;
+  /** Messages that SNS or EventBridge could not put in the queue. */
+  readonly undelivered: number;
+  /** A replay that has not ended. */
+  readonly replay?: {
+    readonly startedAt: string;
+    readonly phase: ReplayJob['phase'];
+    readonly running: boolean;
+    readonly paused: boolean;
+  };
+  /** It starts at the beginning, and has not yet been sent the whole log. */
+  readonly backfilling: boolean;
+}
+
+export interface Status {
+  readonly stack: string;
+  readonly outbox: string;
+  readonly healthy: boolean;
+  /** One sentence for each thing that is wrong, with the command to run. */
+  readonly problems: readonly string[];
+  readonly pending: number;
+  readonly oldestPendingAgeMs: number;
+  readonly dead: number;
+  /** There are more pending or dead events than were counted. */
+  readonly capped: boolean;
+  /** Messages in the relay's dead-letter queue. */
+  readonly deadCopies: number;
+  readonly sweptAt?: string;
+  /** The longest-waiting pending events, one for each of a few keys. */
+  readonly oldestPending: readonly LoggedEvent[];
+  readonly subscriptions: readonly SubscriptionStatus[];
+}

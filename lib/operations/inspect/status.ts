@@ -1,0 +1,67 @@
+import type { SubscriptionManifest } from '../../runtime/manifest.ts';
+import { measureBacklog } from '../../store/backlog.ts';
+import { readBackfill } from '../../store/dynamo/backfills.ts';
+import { isPaused, readReplay } from '../../store/dynamo/replays.ts';
+import { depthOf, totalOf } from '../queues/attributes.ts';
+import type { Site } from '../target/open-outbox.ts';
+import { type LoggedEvent, toIso, toLoggedEvent } from './logged-event.ts';
+import { problemsOf } from './problems.ts';
+import type { Status, SubscriptionStatus } from './status-report.ts';
+
+const OLDEST_SHOWN = 5;
+const ENTRIES_SEARCHED = 5000;
+
+export async function status(site: Site): Promise<Status> {
+  const { store, clock, outbox } = site;
+  const { shards, sweptAt } = await store.readSweep();
+  const [backlog, oldestPending, deadCopies, subscriptions] = await Promise.all([
+    measureBacklog(store, shards, clock.now()),
+    findOldestPending(site, shards),
+    totalOf(site, outbox.deadLetterQueue),
+    Promise.all(site.subscriptions.map((subscription) => subscriptionStatus(site, subscription))),
+  ]);
+  const facts = { ...backlog, deadCopies, sweptAt: toIso(sweptAt), oldestPending, subscriptions };
+  const problems = problemsOf(site, facts);
+  return { stack: site.stack, outbox: outbox.id, healthy: problems.length === 0, problems, ...facts };
+}
+
+async function findOldestPending({ store, clock }: Site, shards: number): Promise<LoggedEvent[]> {
+  const limit = Math.ceil(ENTRIES_SEARCHED / shards);
+  const pages = await Promise.all(
+    Array.from({ length: shards }, (_, shard) => [
+      store.readIndex({ list: 'pending', shard, limit }),
+      store.readIndex({ list: 'delayed', shard, limit, until: clock.now() }),
+    ]).flat(),
+  );
+  const youngestFirst = pages
+    .flatMap(({ entries }) => entries)
+    .sort((a, b) => b.waitingSince - a.waitingSince || b.sequence - a.sequence);
+  const fronts = [...new Map(youngestFirst.map((entry) => [entry.log, entry])).values()];
+  const oldest = fronts.sort((a, b) => a.waitingSince - b.waitingSince).slice(0, OLDEST_SHOWN);
+  return (await store.readEvents(oldest)).flatMap((event) => (event?.state === 'pending' ? toLoggedEvent(event) : []));
+}
+
+async function subscriptionStatus(site: Site, subscription: SubscriptionManifest): Promise<SubscriptionStatus> {
+  const { name, startAt } = subscription;
+  const [queue, deadLetters, undelivered, replay, backfill] = await Promise.all([
+    depthOf(site, subscription.queue),
+    totalOf(site, subscription.deadLetterQueue),
+    totalOf(site, subscription.deliveryDeadLetterQueue),
+    readReplay(site.table, name),
+    startAt === 'beginning' ? readBackfill(site.table, name) : undefined,
+  ]);
+  return {
+    name,
+    waiting: queue.visible,
+    inFlight: queue.hidden,
+    deadLetters,
+    undelivered,
+    replay: replay && {
+      startedAt: toIso(replay.job.startedAt),
+      phase: replay.job.phase,
+      running: replay.leaseUntil > site.clock.now(),
+      paused: isPaused(replay.job),
+    },
+    backfilling: startAt === 'beginning' && (backfill?.phase ?? 'past') === 'past',
+  };
+}

@@ -1,0 +1,83 @@
+import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
+import { DynamoDBClient, type DynamoDBClientConfig } from '@aws-sdk/client-dynamodb';
+import { LambdaClient } from '@aws-sdk/client-lambda';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { systemClock } from '../../runtime/clock.ts';
+import { dynamoStore } from '../../store/connect.ts';
+import type { DynamoTable } from '../../store/dynamo/table.ts';
+import { s3Payloads } from '../../store/s3/payloads.ts';
+import type { Connection } from '../../store/store.ts';
+import { type Deployed, findOutbox, invalid } from './find-outbox.ts';
+
+/** The SDK prints a page of warning when a profile is chosen while keys are set, though the choice is deliberate. */
+const SILENT = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
+
+export interface OperationsOptions {
+  /**
+   * The name or ARN of the stack that holds the `Outbox` construct.
+   * @default the variable `OUTBOX_STACK`
+   */
+  readonly stack?: string;
+  /**
+   * The construct's path within the stack, such as `Outbox`.
+   * @default the stack's only outbox
+   */
+  readonly outbox?: string;
+  /** @default the region in the stack's ARN, or else the SDK's */
+  readonly region?: string;
+  readonly profile?: string;
+  readonly credentials?: DynamoDBClientConfig['credentials'];
+}
+
+/** A deployed outbox, and the clients that reach it. */
+export interface Site extends Deployed, Connection {
+  /** For a client that only one operation needs. */
+  readonly aws: Pick<OperationsOptions, 'region' | 'profile' | 'credentials'>;
+  readonly table: DynamoTable;
+  readonly sqs: SQSClient;
+  readonly lambda: LambdaClient;
+}
+
+export async function openSite(options: OperationsOptions): Promise<Site> {
+  const stack = (options.stack ?? process.env.OUTBOX_STACK)?.trim();
+  if (!stack) throw invalid('No stack is named. Give --stack, or set OUTBOX_STACK.');
+  const endpoint = process.env.AWS_ENDPOINT_URL;
+  // The SDK reads `host:port` as a scheme and a path, and would call some other server.
+  if (endpoint && !(/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint))) {
+    throw invalid(`AWS_ENDPOINT_URL is ${JSON.stringify(endpoint)}. Give a whole URL, such as http://localhost:4566.`);
+  }
+  const region = options.region?.trim().toLowerCase() || regionOf(stack);
+  const { profile, credentials } = options;
+  const cloudFormation = new CloudFormationClient({
+    region,
+    profile,
+    credentials,
+    logger: profile ? SILENT : undefined,
+  });
+  const deployed = await findOutbox(cloudFormation, stack, options.outbox);
+
+  // One provider for all clients, so that a role is assumed once.
+  const aws = { region, profile, credentials: cloudFormation.config.credentials };
+  const { tableName, indexShards: shards, bucketName } = deployed.outbox;
+  const table = { client: new DynamoDBClient(aws), tableName, shards, clock: systemClock };
+  const s3 = {
+    async send(command: never, sendOptions: never): Promise<never> {
+      const { S3Client } = await import('@aws-sdk/client-s3');
+      return (await new S3Client(aws).send(command, sendOptions)) as never;
+    },
+  };
+  return {
+    ...deployed,
+    aws,
+    table,
+    store: dynamoStore(table),
+    payloads: s3Payloads(bucketName, s3 as Parameters<typeof s3Payloads>[1]),
+    clock: systemClock,
+    sqs: new SQSClient({ ...aws, useQueueUrlAsEndpoint: false }),
+    lambda: new LambdaClient(aws),
+  };
+}
+
+export function regionOf(arn: string): string | undefined {
+  return (arn.startsWith('arn:') && arn.split(':')[3]) || undefined;
+}

@@ -1,0 +1,37 @@
+import type { Backlog } from '../../store/backlog.ts';
+import { DESTINATION_METRICS, DIMENSION, RELAY_METRICS, SWEEPER_METRICS } from '../../telemetry/metric-names.ts';
+import { addToCounters, publishMetrics } from '../../telemetry/metrics.ts';
+import type { Tally } from './shared-calls.ts';
+
+export function reportRelay({ published, failed, retried, dead, lagsMs, destinations }: Tally): void {
+  addToCounters({ 'events.sent': published, 'events.failed': failed, 'events.retried': retried, 'events.dead': dead });
+  publishMetrics([
+    [RELAY_METRICS.published, published],
+    [RELAY_METRICS.failed, failed],
+    [RELAY_METRICS.retried, retried],
+    [RELAY_METRICS.dead, dead],
+    [RELAY_METRICS.publishLag, lagsMs, 'Milliseconds'],
+  ]);
+  for (const [name, counts] of destinations) {
+    publishMetrics(
+      [
+        [DESTINATION_METRICS.accepted, counts.accepted],
+        [DESTINATION_METRICS.failed, counts.failed],
+      ],
+      { [DIMENSION.destination]: name },
+    );
+  }
+}
+
+/** A sweep that could not measure the backlog does not count, so that the alarm on missing sweeps covers it. */
+export function reportSweep(sweep: { published: number; backlog?: Backlog; abandonedBatches?: number }): void {
+  const { published, backlog, abandonedBatches } = sweep;
+  publishMetrics([
+    [SWEEPER_METRICS.sweeps, backlog && 1],
+    [SWEEPER_METRICS.swept, published],
+    [SWEEPER_METRICS.backlog, backlog?.pending],
+    [SWEEPER_METRICS.deadBacklog, backlog?.dead],
+    [SWEEPER_METRICS.oldestPendingAge, backlog && backlog.oldestPendingAgeMs / 1000, 'Seconds'],
+    [SWEEPER_METRICS.abandonedBatches, abandonedBatches],
+  ]);
+}

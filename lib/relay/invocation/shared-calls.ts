@@ -1,0 +1,100 @@
+import type { Publisher } from '../../publishers/publisher.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Deadline } from '../../runtime/deadline.ts';
+import { MAX_MARKS_PER_CALL } from '../../store/dynamo/events.ts';
+import { MAX_KEYS_PER_READ } from '../../store/dynamo/table.ts';
+import type { EventRef, EventStatus, Publication, StoredEvent } from '../../store/records.ts';
+import type { Connection, Store } from '../../store/store.ts';
+import type { PublishFailure, RelayOptions } from '../config/options.ts';
+import { policyOf } from '../config/policy.ts';
+import type { Routing } from '../config/routing.ts';
+import type { DeadLetter } from '../sending/dead-letter.ts';
+import { createSender, type Sender } from '../sending/sender.ts';
+import { type Batcher, createBatcher } from './batcher.ts';
+
+const DEFAULT_CONCURRENT_CALLS = 100;
+const MARK_LINGER_MS = 250;
+
+/** What a relay or a sweeper is made of. It lasts across invocations. */
+export interface RelayParts {
+  readonly connection: Connection;
+  readonly routing: Routing;
+  readonly options: RelayOptions;
+  copyDeadEvent(letter: DeadLetter): Promise<void>;
+  onFailure(failure: PublishFailure): Promise<void>;
+  /** Hears of an error that left work for later, such as a throttled read. */
+  onError(error: unknown): void;
+}
+
+/** What one invocation did. */
+export interface Tally {
+  published: number;
+  failed: number;
+  retried: number;
+  dead: number;
+  readonly destinations: Map<string, { accepted: number; failed: number }>;
+  /** An even sample. */
+  readonly lagsMs: number[];
+}
+
+/** What the keys of one invocation share. Each asks for single items, and the batchers make the calls. */
+export interface Run extends RelayParts, Deadline {
+  /** The calls that cannot be batched. In an outage every key makes one, and Lambda allows only 1,024 sockets. */
+  readonly store: Pick<Store, 'readLog' | 'markFailed' | 'markDead' | 'reschedule'>;
+  readonly clock: Clock;
+  readonly tally: Tally;
+  readonly statuses: Batcher<EventRef, EventStatus | undefined>;
+  readonly events: Batcher<EventRef, StoredEvent | undefined>;
+  readonly marks: Batcher<Publication, boolean>;
+  readonly senders: ReadonlyMap<Publisher, Sender>;
+  /** Keys that may still send. When the last is done, the marks that are waiting for company go. */
+  sendingKeys: number;
+}
+
+export function startRun(parts: RelayParts, deadline: Deadline): Run {
+  const { store, clock } = parts.connection;
+  const maxConcurrent = parts.options.maxConcurrentCalls ?? DEFAULT_CONCURRENT_CALLS;
+  const reads = { clock, maxConcurrent, maxItems: MAX_KEYS_PER_READ };
+  const limits = { clock, maxConcurrent, stopAt: deadline.stopAt };
+  const markAll = (publications: Publication[]): Promise<boolean[]> =>
+    store.markPublished(publications).catch((error: unknown) => {
+      parts.onError(error);
+      return publications.map(() => false);
+    });
+  const singles = createBatcher<() => Promise<unknown>, unknown>({
+    clock,
+    maxConcurrent,
+    maxItems: 1,
+    run: (calls) => Promise.all(calls.map((call) => call())),
+  });
+  const inTurn = <T>(call: () => Promise<T>): Promise<T> => singles.add(call) as Promise<T>;
+
+  return {
+    ...parts,
+    ...deadline,
+    store: {
+      readLog: (...args) => inTurn(() => store.readLog(...args)),
+      markFailed: (...args) => inTurn(() => store.markFailed(...args)),
+      markDead: (...args) => inTurn(() => store.markDead(...args)),
+      reschedule: (...args) => inTurn(() => store.reschedule(...args)),
+    },
+    clock,
+    tally: { published: 0, failed: 0, retried: 0, dead: 0, destinations: new Map(), lagsMs: [] },
+    statuses: createBatcher({ ...reads, run: (refs) => store.readStatuses(refs) }),
+    events: createBatcher({ ...reads, run: (refs) => store.readEvents(refs) }),
+    marks: createBatcher({
+      clock,
+      maxConcurrent,
+      maxItems: MAX_MARKS_PER_CALL,
+      lingerMs: MARK_LINGER_MS,
+      run: markAll,
+    }),
+    senders: new Map(parts.routing.publishers.map((publisher) => [publisher, createSender(publisher, limits)])),
+    sendingKeys: 0,
+  };
+}
+
+export function prepareSenders({ senders, options }: Run): void {
+  const { sendTimeoutMs } = policyOf(options, undefined);
+  for (const sender of senders.values()) sender.prepare(sendTimeoutMs);
+}

@@ -1,0 +1,36 @@
+import { fromEnv } from '../../runtime/environment.ts';
+import { connector } from '../../store/connect.ts';
+import { invocationLog } from '../../telemetry/log.ts';
+import type { RelayOptions } from '../config/options.ts';
+import { createRouting } from '../config/routing.ts';
+import { sendDeadLetter } from '../sending/dead-letter.ts';
+import type { RelayParts } from './shared-calls.ts';
+
+/** Checks the options once, and returns what wires each invocation to AWS and to the log. */
+export function partsFrom(options: RelayOptions): () => RelayParts {
+  const routing = createRouting(options);
+  const connect = connector(options);
+
+  return () => {
+    const log = invocationLog();
+    const queueUrl = options.deadLetterQueueUrl ?? fromEnv('deadLetterQueueUrl');
+    return {
+      connection: connect(),
+      routing,
+      options,
+      copyDeadEvent: async (letter) => (queueUrl === undefined ? undefined : sendDeadLetter(queueUrl, letter)),
+      onError: (error) => log.caught('Work was left for a later run', error),
+      async onFailure(failure) {
+        const { event, dead, ...details } = failure;
+        const fields = { eventId: event.id, type: event.type, key: event.key, sequence: event.sequence, ...details };
+        if (dead) log.error('An event is dead', fields);
+        else log.warn('An event was not accepted, and will be retried', fields);
+        try {
+          await options.onFailure?.(failure);
+        } catch (error) {
+          log.caught('onFailure threw', error);
+        }
+      },
+    };
+  };
+}

@@ -1,0 +1,108 @@
+import { type TransactWriteItem, TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
+import { callOptions } from '../../runtime/aws-calls.ts';
+import type { Commit, IdempotencyRecord, PositionMove } from '../commit.ts';
+import type { CommitStore } from '../store.ts';
+import { claimChange } from './claims.ts';
+import { type Action, outcomeOf } from './commit-outcome.ts';
+import { FORMAT, itemKey, number, numberIn, seconds, text, toEventItem } from './items.ts';
+import { type Change, type DynamoTable, getItem, getItems, namesIn, toUpdate } from './table.ts';
+
+export function dynamoCommits(table: DynamoTable): CommitStore {
+  return {
+    async readHeads(logs) {
+      const items = await getItems(table, logs.map(itemKey.head));
+      return items.map(
+        (item) => item && { sequence: numberIn(item.sequence) ?? 0, committedAt: numberIn(item.at) ?? 0 },
+      );
+    },
+
+    async readIdempotency(id) {
+      const item = await getItem(table, itemKey.idempotency(id));
+      if (!item) return undefined;
+      return {
+        id,
+        requestHash: item.request?.S ?? '',
+        result: item.result?.S,
+        expiresAt: (numberIn(item.ttl) ?? 0) * 1000,
+      };
+    },
+
+    async commit(commit) {
+      const actions = actionsOf(table, commit);
+      const TransactItems = actions.map(({ request }) => request);
+      try {
+        const command = new TransactWriteItemsCommand({ TransactItems, ClientRequestToken: commit.token });
+        await table.client.send(command, callOptions());
+        return { status: 'committed' };
+      } catch (error) {
+        return outcomeOf(error, actions);
+      }
+    },
+  };
+}
+
+function actionsOf(table: DynamoTable, commit: Commit): Action[] {
+  const { now, writes, events, heads, claims, idempotency, position } = commit;
+  const put = { TableName: table.tableName, ConditionExpression: 'attribute_not_exists(pk)' };
+  return [
+    ...writes.map((write): Action => ({ role: 'write', request: write.request, write })),
+    ...events.map(
+      (event): Action => ({ role: 'log', request: { Put: { ...put, Item: toEventItem(event, now, table.shards) } } }),
+    ),
+    ...heads.map((head): Action => ({ role: 'log', request: moveHead(table, head, now) })),
+    ...claims.map(({ eventId, event, dueAt }): Action => {
+      const change = claimChange(table, eventId, { from: 'uploading', to: 'attached', dueAt, event });
+      return { role: 'claim', request: { Update: toUpdate(table, itemKey.claim(eventId), change) } };
+    }),
+    ...(idempotency ? [{ role: 'idempotency', request: putIdempotency(table, idempotency, now) } as const] : []),
+    ...(position ? [{ role: 'position', request: movePosition(table, position) } as const] : []),
+  ];
+}
+
+function isAt(sequence: number | undefined): Pick<Change, 'values'> & { condition: string } {
+  return sequence === undefined
+    ? { condition: 'attribute_not_exists(#sequence)' }
+    : { condition: '#sequence = :from', values: { ':from': number(sequence) } };
+}
+
+function moveHead(
+  { tableName }: DynamoTable,
+  { log, from, to }: Commit['heads'][number],
+  now: number,
+): TransactWriteItem {
+  const { condition, values } = isAt(from === 0 ? undefined : from);
+  const guard = {
+    TableName: tableName,
+    ConditionExpression: condition,
+    ExpressionAttributeNames: namesIn(condition),
+    ExpressionAttributeValues: values,
+  };
+  return to === from
+    ? { ConditionCheck: { ...guard, Key: itemKey.head(log) } }
+    : { Put: { ...guard, Item: { ...itemKey.head(log), v: FORMAT, sequence: number(to), at: number(now) } } };
+}
+
+function putIdempotency({ tableName }: DynamoTable, record: IdempotencyRecord, now: number): TransactWriteItem {
+  const { id, requestHash, result, expiresAt } = record;
+  return {
+    Put: {
+      TableName: tableName,
+      Item: {
+        ...itemKey.idempotency(id),
+        v: FORMAT,
+        request: text(requestHash),
+        ...(result !== undefined && { result: text(result) }),
+        ttl: seconds(expiresAt),
+      },
+      // TTL deletes late, so an expired record may still be there.
+      ConditionExpression: 'attribute_not_exists(pk) OR #ttl <= :now',
+      ExpressionAttributeNames: namesIn('#ttl'),
+      ExpressionAttributeValues: { ':now': number(Math.floor(now / 1000)) },
+    },
+  };
+}
+
+function movePosition(table: DynamoTable, { subscription, log, from, to, expiresAt }: PositionMove): TransactWriteItem {
+  const set = { v: FORMAT, sequence: number(to), ttl: expiresAt === undefined ? undefined : seconds(expiresAt) };
+  return { Update: toUpdate(table, itemKey.position(subscription, log), { set, ...isAt(from) }) };
+}

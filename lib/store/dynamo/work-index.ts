@@ -1,0 +1,44 @@
+import { QueryCommand } from '@aws-sdk/client-dynamodb';
+import { callOptions } from '../../runtime/aws-calls.ts';
+import { TABLE } from '../layout.ts';
+import type { IndexStore } from '../store.ts';
+import { FORMAT, formatTime, type Item, itemKey, listName, number, numberIn, text, toIndexEntry } from './items.ts';
+import { type DynamoTable, getItem, namesIn, updateItem } from './table.ts';
+
+export function dynamoIndex(table: DynamoTable): IndexStore {
+  const readSweep: IndexStore['readSweep'] = async () => {
+    const item = await getItem(table, itemKey.sweeper());
+    return { shards: Math.max(table.shards, numberIn(item?.shards) ?? 0), sweptAt: numberIn(item?.sweptAt) };
+  };
+
+  return {
+    readSweep,
+
+    async readIndex({ list, shard, until, limit, cursor }) {
+      const condition = until === undefined ? '#list = :list' : '#list = :list AND #due < :beyond';
+      const command = new QueryCommand({
+        TableName: table.tableName,
+        IndexName: TABLE.index.name,
+        KeyConditionExpression: condition,
+        ExpressionAttributeNames: namesIn(condition),
+        ExpressionAttributeValues: {
+          ':list': text(listName(list, shard)),
+          ...(until !== undefined && { ':beyond': text(formatTime(until + 1)) }),
+        },
+        Limit: limit,
+        ExclusiveStartKey: cursor as Item | undefined,
+      });
+      const { Items = [], LastEvaluatedKey } = await table.client.send(command, callOptions());
+      return { entries: Items.map(toIndexEntry), cursor: LastEvaluatedKey };
+    },
+
+    async recordSweep(now) {
+      const { shards } = await readSweep();
+      await updateItem(table, itemKey.sweeper(), {
+        set: { v: FORMAT, shards: number(shards), sweptAt: number(now) },
+        condition: 'attribute_not_exists(#shards) OR #shards <= :new_shards',
+      });
+      return shards;
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import { OutboxError } from '../../events/errors.ts';
+import type { Commit, CommitOutcome } from '../commit.ts';
+import { shardOf } from '../dynamo/items.ts';
+import { type PayloadClaim, waitingSince } from '../records.ts';
+import type { CommitStore } from '../store.ts';
+import { putEvent, toExpiry } from './events.ts';
+import { type MemoryTable, positionId } from './table.ts';
+
+export function putClaim({ claims, index, shards }: MemoryTable, eventId: string, claim: PayloadClaim): void {
+  const { dueAt } = claim;
+  const shard = shardOf(eventId, shards);
+  claims.set(eventId, claim);
+  index.set(eventId, { list: 'payload', shard, log: eventId, sequence: 1, dueAt, waitingSince: dueAt });
+}
+
+export function memoryCommits(table: MemoryTable, onCommit?: (commit: Commit) => void): CommitStore {
+  return {
+    readHeads: async (logs) => logs.map((log) => table.heads.get(log)),
+    readIdempotency: async (id) => table.idempotency.get(id),
+
+    async commit(commit) {
+      if (table.tokens.has(commit.token)) return { status: 'committed' };
+      const refusal = refusalOf(table, commit);
+      if (refusal) return refusal;
+      apply(table, commit);
+      onCommit?.(commit);
+      return { status: 'committed' };
+    },
+  };
+}
+
+function refusalOf(table: MemoryTable, commit: Commit): CommitOutcome | undefined {
+  const { now, events, heads, claims, idempotency, position } = commit;
+  if (position && table.positions.get(positionId(position.subscription, position.log))?.sequence !== position.from) {
+    return { status: 'position-moved' };
+  }
+  if (idempotency && (table.idempotency.get(idempotency.id)?.expiresAt ?? now) > now) return { status: 'repeated' };
+  if (claims.some(({ eventId }) => table.claims.get(eventId)?.state !== 'uploading')) {
+    throw new OutboxError('COMMIT_TIMEOUT', "A large event's upload was cleaned up before the commit. Try again.");
+  }
+  const moved =
+    heads.some(({ log, from }) => (table.heads.get(log)?.sequence ?? 0) !== from) ||
+    events.some(({ log, sequence }) => table.logs.get(log)?.has(sequence));
+  return moved ? { status: 'head-moved' } : undefined;
+}
+
+function apply(table: MemoryTable, { token, now, events, heads, claims, idempotency, position }: Commit): void {
+  table.tokens.add(token);
+  for (const event of events) {
+    const dueAt = waitingSince({ committedAt: now, deliverAt: event.deliverAt });
+    putEvent(
+      table,
+      { ...event, state: 'pending', committedAt: now, dueAt, attempts: 0, acceptedBy: [], waited: false },
+      event.deliverAt === undefined ? 'pending' : 'delayed',
+    );
+  }
+  for (const { log, from, to } of heads) if (to !== from) table.heads.set(log, { sequence: to, committedAt: now });
+  for (const { eventId, event, dueAt } of claims) putClaim(table, eventId, { state: 'attached', dueAt, event });
+  if (idempotency)
+    table.idempotency.set(idempotency.id, { ...idempotency, expiresAt: toExpiry(idempotency.expiresAt) });
+  if (position) {
+    const { subscription, log, to: sequence, expiresAt } = position;
+    const id = positionId(subscription, log);
+    table.positions.set(id, { sequence, skipped: table.positions.get(id)?.skipped ?? [], expiresAt });
+  }
+}

@@ -1,0 +1,45 @@
+import type * as S3 from '@aws-sdk/client-s3';
+import { unreadable } from '../../events/cloud-event.ts';
+import { callOptions } from '../../runtime/aws-calls.ts';
+import { PAYLOAD_PREFIX } from '../layout.ts';
+import type { PayloadStore } from '../store.ts';
+
+const TRANSFER_TIMEOUT_MS = 20_000;
+
+function locate(address: string): { Bucket: string; Key: string } {
+  const [, Bucket, Key] = /^s3:\/\/([^/]+)\/(.+)$/.exec(address) ?? [];
+  if (!Bucket || !Key?.startsWith(PAYLOAD_PREFIX)) throw unreadable("its dataref is not an outbox's S3 address");
+  return { Bucket, Key };
+}
+
+/** Few events are large, so the S3 client loads on first use and stays out of the cold start. */
+export function s3Payloads(bucketName: string | undefined, ownClient?: Pick<S3.S3Client, 'send'>): PayloadStore {
+  let client = ownClient;
+  const load = async (): Promise<{ sdk: typeof S3; s3: Pick<S3.S3Client, 'send'> }> => {
+    const sdk = await import('@aws-sdk/client-s3');
+    client ??= new sdk.S3Client({});
+    return { sdk, s3: client };
+  };
+
+  return {
+    addressOf: (eventId) => bucketName && `s3://${bucketName}/${PAYLOAD_PREFIX}${eventId}`,
+
+    async put(address, bytes, contentType) {
+      const { sdk, s3 } = await load();
+      const command = new sdk.PutObjectCommand({ ...locate(address), Body: bytes, ContentType: contentType });
+      await s3.send(command, callOptions(TRANSFER_TIMEOUT_MS));
+    },
+
+    async get(address) {
+      const { sdk, s3 } = await load();
+      const { Body } = await s3.send(new sdk.GetObjectCommand(locate(address)), callOptions(TRANSFER_TIMEOUT_MS));
+      if (!Body) throw unreadable('its S3 object has no content');
+      return Body.transformToByteArray();
+    },
+
+    async delete(address) {
+      const { sdk, s3 } = await load();
+      await s3.send(new sdk.DeleteObjectCommand(locate(address)), callOptions());
+    },
+  };
+}
