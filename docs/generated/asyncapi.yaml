@@ -178,6 +178,15 @@ components:
           type: string
           pattern: ^[0-9]{16}$
           description: Its place among all of the key's events, from 1. A channel that carries only some of them sees gaps.
+        origin:
+          type: string
+          description: Names the log that holds the event. A sequence means something only within one.
+        previous:
+          type: string
+          description: A hash of the source and id of the key's event before this one.
+        lasttypes:
+          type: string
+          description: The last sequence of each of the key's types before this event, as in a=7,b=5. * is any type.
         correlationid:
           type: string
           description: Shared by everything that one request led to.

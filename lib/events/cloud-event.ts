@@ -19,6 +19,12 @@ export interface CloudEvent extends TraceCarrier {
   readonly partitionkey?: string;
   /** 16 digits, so that it sorts as text. */
   readonly sequence?: string;
+  /** Names the log that the event was written to. A sequence means something only within one. */
+  readonly origin?: string;
+  /** The fingerprint of the event before it in its key. */
+  readonly previous?: string;
+  /** The last sequence of each type before it in its key. */
+  readonly lasttypes?: string;
   readonly correlationid?: string;
   readonly causationid?: string;
   /** The user's entries, as the JSON text of an object. Attribute names could not hold theirs. */

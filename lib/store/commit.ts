@@ -1,5 +1,6 @@
 import type { TransactWriteItem } from '@aws-sdk/client-dynamodb';
 import type { FailedWrite } from '../events/errors.ts';
+import type { TypeMarks } from '../events/type-marks.ts';
 import type { EventRef, Log } from './records.ts';
 
 export const MAX_ACTIONS = 100;
@@ -13,6 +14,15 @@ export interface Write extends Omit<FailedWrite, 'item'> {
 export interface Head {
   readonly sequence: number;
   readonly committedAt: number;
+  /** Of the key's last event. */
+  readonly fingerprint?: string;
+  readonly types?: TypeMarks;
+}
+
+export interface HeadMove extends Pick<Head, 'fingerprint' | 'types'> {
+  readonly log: Log;
+  readonly from: number;
+  readonly to: number;
 }
 
 export interface NewEvent extends EventRef {
@@ -45,7 +55,7 @@ export interface Commit {
   readonly writes: readonly Write[];
   readonly events: readonly NewEvent[];
   /** Each head must still be at `from`, which is 0 for a new key. With `to` equal to it, that is only checked. */
-  readonly heads: readonly { readonly log: Log; readonly from: number; readonly to: number }[];
+  readonly heads: readonly HeadMove[];
   /** Claims that must still be `uploading`, and become `attached`. */
   readonly claims: readonly { readonly eventId: string; readonly event: EventRef; readonly dueAt: number }[];
   /** Must be new, or replace one that has expired. */

@@ -1,6 +1,7 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import type { S3Client } from '@aws-sdk/client-s3';
 import { OutboxError } from '../events/errors.ts';
+import { originOf } from '../events/identity.ts';
 import { clientConfig } from '../runtime/aws-calls.ts';
 import { systemClock } from '../runtime/clock.ts';
 import { assertCount, countFromEnv, ENV, fromEnv } from '../runtime/environment.ts';
@@ -69,7 +70,7 @@ export function connector(options: ConnectionOptions): () => Connection {
       client ??= new DynamoDBClient(clientConfig());
       const store = dynamoStore({ client, tableName, shards, clock: systemClock });
       const payloads = s3Payloads(bucketName, options.s3Client as S3Client | undefined);
-      cached = { id, connection: { store, payloads, clock: systemClock } };
+      cached = { id, connection: { store, payloads, clock: systemClock, origin: originOf(tableName) } };
     }
     return cached.connection;
   };

@@ -88,4 +88,6 @@ export interface Connection {
   readonly store: Store;
   readonly payloads: PayloadStore;
   readonly clock: Clock;
+  /** Names the table's log. */
+  readonly origin: string;
 }

@@ -15,6 +15,7 @@ import {
   S3Client,
 } from '@aws-sdk/client-s3';
 import { describeError, OutboxError } from '../events/errors.ts';
+import { originOf } from '../events/identity.ts';
 import { callOptions } from '../runtime/aws-calls.ts';
 import type { Clock } from '../runtime/clock.ts';
 import { dynamoStore } from '../store/connect.ts';
@@ -67,7 +68,7 @@ export async function createThrowaways(
     await createTable(tableName, shape);
   }
   const store = dynamoStore({ client, tableName: name, shards: DEFAULT_INDEX_SHARDS, clock });
-  return { store, payloads: s3Payloads(name, s3), clock };
+  return { store, payloads: s3Payloads(name, s3), clock, origin: originOf(name) };
 }
 
 function localConfig(): {

@@ -39,7 +39,7 @@ export interface UnitKit {
 const CONSUMER_ENV = { [ENV.subscription]: 'test', [ENV.readLog]: 'false' };
 
 export function createUnitKit(): UnitKit {
-  const memory: Connection = { store: memoryStore(), payloads: memoryPayloads(), clock: systemClock };
+  const memory: Connection = { store: memoryStore(), payloads: memoryPayloads(), clock: systemClock, origin: 'memory' };
 
   const record = async <Result>(
     work: (overrides: StoreOverrides) => Promise<Result>,

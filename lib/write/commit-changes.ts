@@ -1,3 +1,4 @@
+import { type CloudEvent, toWireJson } from '../events/cloud-event.ts';
 import { describeError, OutboxError } from '../events/errors.ts';
 import { MIN_RETENTION_MS } from '../events/limits.ts';
 import { backoffMs, sleep } from '../runtime/clock.ts';
@@ -13,7 +14,7 @@ import {
 import { idLog, keyLog } from '../store/records.ts';
 import type { Connection } from '../store/store.ts';
 import { type Changes, tooManyActions } from './collect.ts';
-import { bodyAt } from './draft.ts';
+import { appendTo } from './numbering.ts';
 
 /** What the outbox itself adds to a transaction, so that it cannot be applied twice. */
 export type Guards = Pick<Commit, 'idempotency' | 'position'>;
@@ -79,7 +80,12 @@ function countActions({ writes, drafts }: Changes, keys: number, { idempotency, 
 }
 
 /** Reads the heads and numbers the events after them. */
-async function plan({ store, clock }: Connection, changes: Changes, keys: string[], guards: Guards): Promise<Commit> {
+async function plan(
+  { store, clock, origin }: Connection,
+  changes: Changes,
+  keys: string[],
+  guards: Guards,
+): Promise<Commit> {
   const read = keys.length === 0 ? [] : await beforeCommit('read the outbox table', store.readHeads(keys.map(keyLog)));
   const now = clock.now();
   const before = new Map(keys.map((key, index) => [key, read[index]]));
@@ -99,15 +105,22 @@ async function plan({ store, clock }: Connection, changes: Changes, keys: string
     const key = draft.wire.partitionkey;
     const previous = key === undefined ? undefined : after.get(key);
     const event = { log: key === undefined ? idLog(draft.id) : keyLog(key), sequence: (previous?.sequence ?? 0) + 1 };
-    if (key !== undefined) after.set(key, { sequence: event.sequence, committedAt: now });
+    let wire: CloudEvent = { ...draft.wire, origin };
+    if (key !== undefined) {
+      const appended = appendTo(previous, wire, now);
+      after.set(key, appended.head);
+      wire = appended.wire;
+    }
     if (draft.payload) claims.push({ eventId: draft.id, event, dueAt: now + MIN_RETENTION_MS });
-    const body = bodyAt(draft, event.sequence);
+    const body = toWireJson(wire);
     return { ...event, body, previousCommittedAt: previous?.committedAt, deliverAt: draft.deliverAt };
   });
   const heads = keys.map((key) => ({
     log: keyLog(key),
     from: before.get(key)?.sequence ?? 0,
     to: after.get(key)?.sequence ?? 0,
+    fingerprint: after.get(key)?.fingerprint,
+    types: after.get(key)?.types,
   }));
   return { token: clock.uuid(), now, writes: changes.writes, events, heads, claims, ...guards };
 }

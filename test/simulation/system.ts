@@ -42,7 +42,7 @@ export function createSystem(world: World, checker: Checker, sabotage: Sabotage)
   const sweeper = createSweeper(options);
   const table = createTable(world, checker, createStream(world, createRelay(options)));
   const store = { ...table.store, ...sabotage.store?.(table.store, () => world.current?.role) };
-  const connection = { store, payloads: table.payloads, clock: world.clock };
+  const connection = { store, payloads: table.payloads, clock: world.clock, origin: 'simulated' };
 
   const sweep = (request = {}) => {
     if (!sabotage.noSweeper) world.invoke('sweeper', (context) => sweeper(request, context));

@@ -2,6 +2,7 @@ import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
 import { DynamoDBClient, type DynamoDBClientConfig } from '@aws-sdk/client-dynamodb';
 import { LambdaClient } from '@aws-sdk/client-lambda';
 import { SQSClient } from '@aws-sdk/client-sqs';
+import { originOf } from '../../events/identity.ts';
 import { systemClock } from '../../runtime/clock.ts';
 import { dynamoStore } from '../../store/connect.ts';
 import type { DynamoTable } from '../../store/dynamo/table.ts';
@@ -73,6 +74,7 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
     store: dynamoStore(table),
     payloads: s3Payloads(bucketName, s3 as Parameters<typeof s3Payloads>[1]),
     clock: systemClock,
+    origin: originOf(tableName),
     sqs: new SQSClient({ ...aws, useQueueUrlAsEndpoint: false }),
     lambda: new LambdaClient(aws),
   };

@@ -1,6 +1,7 @@
 import { type TransactWriteItem, TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
+import { formatMarks, parseMarks } from '../../events/type-marks.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
-import type { Commit, IdempotencyRecord, PositionMove } from '../commit.ts';
+import type { Commit, HeadMove, IdempotencyRecord, PositionMove } from '../commit.ts';
 import type { CommitStore } from '../store.ts';
 import { claimChange } from './claims.ts';
 import { type Action, outcomeOf } from './commit-outcome.ts';
@@ -12,7 +13,13 @@ export function dynamoCommits(table: DynamoTable): CommitStore {
     async readHeads(logs) {
       const items = await getItems(table, logs.map(itemKey.head));
       return items.map(
-        (item) => item && { sequence: numberIn(item.sequence) ?? 0, committedAt: numberIn(item.at) ?? 0 },
+        (item) =>
+          item && {
+            sequence: numberIn(item.sequence) ?? 0,
+            committedAt: numberIn(item.at) ?? 0,
+            fingerprint: item.last?.S,
+            types: parseMarks(item.types?.S),
+          },
       );
     },
 
@@ -67,7 +74,7 @@ function isAt(sequence: number | undefined): Pick<Change, 'values'> & { conditio
 
 function moveHead(
   { tableName }: DynamoTable,
-  { log, from, to }: Commit['heads'][number],
+  { log, from, to, fingerprint, types }: HeadMove,
   now: number,
 ): TransactWriteItem {
   const { condition, values } = isAt(from === 0 ? undefined : from);
@@ -77,9 +84,10 @@ function moveHead(
     ExpressionAttributeNames: namesIn(condition),
     ExpressionAttributeValues: values,
   };
+  const last = { ...(fingerprint && { last: text(fingerprint) }), ...(types && { types: text(formatMarks(types)) }) };
   return to === from
     ? { ConditionCheck: { ...guard, Key: itemKey.head(log) } }
-    : { Put: { ...guard, Item: { ...itemKey.head(log), v: FORMAT, sequence: number(to), at: number(now) } } };
+    : { Put: { ...guard, Item: { ...itemKey.head(log), v: FORMAT, sequence: number(to), at: number(now), ...last } } };
 }
 
 function putIdempotency({ tableName }: DynamoTable, record: IdempotencyRecord, now: number): TransactWriteItem {

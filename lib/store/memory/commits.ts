@@ -54,7 +54,8 @@ function apply(table: MemoryTable, { token, now, events, heads, claims, idempote
       event.deliverAt === undefined ? 'pending' : 'delayed',
     );
   }
-  for (const { log, from, to } of heads) if (to !== from) table.heads.set(log, { sequence: to, committedAt: now });
+  for (const { log, from, to, ...last } of heads)
+    if (to !== from) table.heads.set(log, { ...last, sequence: to, committedAt: now });
   for (const { eventId, event, dueAt } of claims) putClaim(table, eventId, { state: 'attached', dueAt, event });
   if (idempotency)
     table.idempotency.set(idempotency.id, { ...idempotency, expiresAt: toExpiry(idempotency.expiresAt) });

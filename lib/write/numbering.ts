@@ -1,0 +1,25 @@
+import { type CloudEvent, formatSequence } from '../events/cloud-event.ts';
+import { fingerprintOf } from '../events/identity.ts';
+import { formatMarks, vagueThrough, withMarks } from '../events/type-marks.ts';
+import type { Head } from '../store/commit.ts';
+
+/** Puts an event after its key's head. The event says what came before it, and the new head remembers the event. */
+export function appendTo(head: Head | undefined, event: CloudEvent, now: number): { wire: CloudEvent; head: Head } {
+  const sequence = (head?.sequence ?? 0) + 1;
+  // A writer of release 0.1.0 replaces the whole head, so what it knows nothing of is absent, and never stale.
+  const before = head?.types ?? vagueThrough(sequence - 1);
+  return {
+    wire: {
+      ...event,
+      sequence: formatSequence(sequence),
+      previous: head?.fingerprint,
+      lasttypes: head && formatMarks(before),
+    },
+    head: {
+      sequence,
+      committedAt: now,
+      fingerprint: fingerprintOf(event),
+      types: withMarks(before, [[event.type, sequence]]),
+    },
+  };
+}
