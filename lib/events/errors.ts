@@ -67,18 +67,33 @@ export class OutboxError extends Error {
 
   /** Keeps `instanceof` true when a program loads both the ESM and the CommonJS build. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return typeof value === 'object' && value !== null && BRAND in value;
+    try {
+      return typeof value === 'object' && value !== null && BRAND in value;
+    } catch {
+      return false; // A proxy may refuse the question.
+    }
   }
 }
 
 const MAX_REASON_LENGTH = 300;
 
-/** One short line about anything thrown, fit to store on an item or to log. */
+/** One short line about anything thrown, fit to store on an item or to log. It never throws. */
 export function describeError(error: unknown): string {
-  if (!(error instanceof Error)) return shorten(String(error));
-  const { code } = error as { code?: unknown };
-  const label = typeof code === 'string' ? code : error.name;
-  return shorten(label === 'Error' ? error.message : `${label}: ${error.message}`);
+  if (error === null || (typeof error !== 'object' && typeof error !== 'function')) return shorten(String(error));
+  const label = textAt(error, 'code') ?? textAt(error, 'name') ?? 'Error';
+  const message = textAt(error, 'message');
+  if (message === undefined) return shorten(`${label} with no message`);
+  return shorten(label === 'Error' ? message : `${label}: ${message}`);
+}
+
+/** Text, or a list of texts. Any other value may hold an event's data, and a getter or a proxy may throw. */
+function textAt(error: object, name: string): string | undefined {
+  try {
+    const parts = [(error as Record<string, unknown>)[name]].flat();
+    return parts.filter((part) => typeof part === 'string').join('; ') || undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function shorten(reason: string): string {
