@@ -9,6 +9,9 @@ import { status } from './inspect/status.ts';
 import type { Status } from './inspect/status-report.ts';
 import { type TailOptions, tail } from './inspect/tail.ts';
 import { type Timeline, type TimelineQuery, timeline } from './inspect/timeline.ts';
+import { type Topology, topology } from './inspect/topology.ts';
+import { type FoundEvents, findEvents } from './lookup/find-events.ts';
+import type { EventQuery } from './lookup/query.ts';
 import { type FlushOptions, type FlushReport, flush } from './pending/flush.ts';
 import { cancelReplay, type ReplayReport, replay } from './replay/replay.ts';
 import type { ReplayRequest } from './replay/request.ts';
@@ -19,6 +22,10 @@ import { type OperationsOptions, openSite, type Site } from './target/open-outbo
 export interface Operations {
   /** The backlog, the dead events and each subscription's queues. */
   status(): Promise<Status>;
+  /** The routes and subscriptions that the stack declares. */
+  topology(): Promise<Topology>;
+  /** Finds an event by its id, or a request's events by their correlation id. Without an index, it scans the table. */
+  findEvents(query: EventQuery): Promise<FoundEvents>;
   /** A key's events, and how far each subscription has come. */
   timeline(query: TimelineQuery): Promise<Timeline>;
   /** Follows events as they are committed, from the moment that this resolves. It takes them from no consumer. */
@@ -57,6 +64,8 @@ export function createOperations(options: OperationsOptions = {}): Operations {
 
   return {
     status: on(status),
+    topology: on(topology),
+    findEvents: on(findEvents),
     timeline: on(timeline),
     tail: on(tail),
     listDead: on(listDead),

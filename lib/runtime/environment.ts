@@ -7,6 +7,8 @@ export const ENV = {
   table: 'OUTBOX_TABLE',
   bucket: 'OUTBOX_BUCKET',
   indexShards: 'OUTBOX_INDEX_SHARDS',
+  /** `true` where the table has a look-up index, whose keys writers must add to each event. */
+  lookup: 'OUTBOX_LOOKUP',
   /** The value of the `Outbox` metric dimension. */
   name: 'OUTBOX_NAME',
 

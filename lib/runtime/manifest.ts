@@ -27,6 +27,8 @@ export interface OutboxManifest {
   readonly streamArn: string;
   readonly bucketName: string;
   readonly indexShards: number;
+  /** What events can be found by with no scan. */
+  readonly lookupIndexes?: readonly ('id' | 'correlationId')[];
   readonly relayFunctionName: string;
   readonly sweeperFunctionName: string;
   /** The EventBridge rule that runs the sweeper. */

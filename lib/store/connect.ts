@@ -65,10 +65,11 @@ export function connector(options: ConnectionOptions): () => Connection {
       'indexShards',
       options.indexShards ?? countFromEnv('indexShards') ?? DEFAULT_INDEX_SHARDS,
     );
-    const id = `${tableName} ${bucketName} ${shards}`;
+    const lookup = fromEnv('lookup') === 'true';
+    const id = `${tableName} ${bucketName} ${shards} ${lookup}`;
     if (cached?.id !== id) {
       client ??= new DynamoDBClient(clientConfig());
-      const store = dynamoStore({ client, tableName, shards, clock: systemClock });
+      const store = dynamoStore({ client, tableName, shards, clock: systemClock, lookup });
       const payloads = s3Payloads(bucketName, options.s3Client as S3Client | undefined);
       cached = { id, connection: { store, payloads, clock: systemClock, origin: originOf(tableName) } };
     }

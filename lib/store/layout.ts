@@ -8,6 +8,14 @@ export const TABLE = {
   streamViewType: 'NEW_IMAGE',
 } as const;
 
+/** The indexes that a user may add, to find events with no scan. Each is sparse and keys-only, and has no sort key. */
+export const LOOKUP_INDEXES = {
+  id: { name: 'by-id', partitionKey: 'idHash' },
+  correlationId: { name: 'by-correlation', partitionKey: 'correlationHash' },
+} as const;
+
+export type LookupField = keyof typeof LOOKUP_INDEXES;
+
 /** What an item's partition key starts with, by kind. IAM policies narrow access with these. */
 export const PARTITION = {
   /** A key's head and events. */

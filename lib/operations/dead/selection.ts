@@ -88,6 +88,6 @@ export function timeOf(name: string, time: Date | undefined): number | undefined
 }
 
 /** A UUID is the same in either case. Any other id, such as one that holds a key, is not. */
-function normalId(id: string): string {
+export function normalId(id: string): string {
   return /^[\da-f-]{36}$/i.test(id.trim()) ? id.trim().toLowerCase() : id;
 }

@@ -11,6 +11,9 @@ export interface LoggedEvent {
   readonly type?: string;
   readonly key?: string;
   readonly sequence?: number;
+  readonly source?: string;
+  readonly correlationId?: string;
+  readonly causationId?: string;
   readonly state: EventState;
   readonly committedAt: string;
   /** When a pending event is next looked at, or when a dead one died. */
@@ -34,6 +37,9 @@ export function toLoggedEvent(stored: StoredEvent, withData = false): LoggedEven
     type: wire?.type,
     key,
     sequence: key === undefined ? undefined : stored.sequence,
+    source: wire?.source,
+    correlationId: wire?.correlationid,
+    causationId: wire?.causationid,
     state,
     committedAt: toIso(stored.committedAt),
     dueAt: toIso(stored.dueAt),

@@ -6,6 +6,7 @@ import type { CommitStore } from '../store.ts';
 import { claimChange } from './claims.ts';
 import { type Action, outcomeOf } from './commit-outcome.ts';
 import { FORMAT, itemKey, number, numberIn, seconds, text, toEventItem } from './items.ts';
+import { lookupAttributes } from './lookup-keys.ts';
 import { type Change, type DynamoTable, getItem, getItems, namesIn, toUpdate } from './table.ts';
 
 export function dynamoCommits(table: DynamoTable): CommitStore {
@@ -53,9 +54,10 @@ function actionsOf(table: DynamoTable, commit: Commit): Action[] {
   const put = { TableName: table.tableName, ConditionExpression: 'attribute_not_exists(pk)' };
   return [
     ...writes.map((write): Action => ({ role: 'write', request: write.request, write })),
-    ...events.map(
-      (event): Action => ({ role: 'log', request: { Put: { ...put, Item: toEventItem(event, now, table.shards) } } }),
-    ),
+    ...events.map((event): Action => {
+      const Item = { ...toEventItem(event, now, table.shards), ...(table.lookup && lookupAttributes(event.body)) };
+      return { role: 'log', request: { Put: { ...put, Item } } };
+    }),
     ...heads.map((head): Action => ({ role: 'log', request: moveHead(table, head, now) })),
     ...claims.map(({ eventId, event, dueAt }): Action => {
       const change = claimChange(table, eventId, { from: 'uploading', to: 'attached', dueAt, event });

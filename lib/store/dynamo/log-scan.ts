@@ -5,7 +5,7 @@ import { keyOf, type Log } from '../records.ts';
 import { type Item, itemKey, number, numberIn, text, toEventRef } from './items.ts';
 import { type DynamoTable, namesIn } from './table.ts';
 
-const SCAN_TIMEOUT_MS = 20_000;
+export const SCAN_TIMEOUT_MS = 20_000;
 /** A head has the time of its last writer. AWS refuses a clock that is 15 minutes out, so two differ by 30 at most. */
 const MAX_SKEW_MS = 30 * 60_000;
 

@@ -19,6 +19,8 @@ export interface DynamoTable {
   readonly tableName: string;
   readonly shards: number;
   readonly clock: Clock;
+  /** Whether events are written with the keys of the look-up indexes. */
+  readonly lookup?: boolean;
 }
 
 /** Waits before the next try of something that DynamoDB did only in part. False when the tries are used up. */

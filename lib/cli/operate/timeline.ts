@@ -1,0 +1,52 @@
+import type { LoggedEvent, Timeline } from '../../operations/index.ts';
+import { table } from '../terminal.ts';
+import { count, duration, moment, paragraphs } from './words.ts';
+
+export function describeTimeline({ lastSequence, events, subscriptions }: Timeline): string[] {
+  const summary = `${events.length} of ${count(lastSequence, 'event')}. --from and --limit show any others that have not expired.`;
+  return paragraphs(
+    table(
+      ['SEQ', 'TYPE', 'STATE', 'ATTEMPTS', 'COMMITTED', 'ID', 'NOTE'],
+      events.map((one) => [
+        one.sequence,
+        one.type,
+        one.state,
+        one.attempts,
+        moment(one.committedAt),
+        one.id,
+        noteOn(one),
+      ]),
+    ),
+    events.length < lastSequence ? [summary] : [],
+    events.flatMap((event) => (event.cloudEvent ? `${event.sequence ?? event.id}: ${dataOf(event)}` : [])),
+    table(
+      ['SUBSCRIPTION', 'POSITION', 'OUTSTANDING', 'NOTE'],
+      subscriptions.flatMap(({ name, position, outstanding, failure, skips }) => {
+        const [first, ...others] = [
+          ...(failure
+            ? [`${failure.sequence} failed after ${count(failure.attempts, 'attempt')}: ${failure.error}`]
+            : []),
+          ...skips.map(({ sequence, skippedAt, reason }) => `${sequence} skipped at ${moment(skippedAt)}: ${reason}`),
+        ];
+        return [[name, position ?? '-', outstanding.length, first], ...others.map((other) => ['', '', '', other])];
+      }),
+    ),
+  );
+}
+
+export function noteOn({ state, error, skipReason, acceptedBy, dueAt = '', attempts }: LoggedEvent): string {
+  const waitMs = Date.parse(dueAt) - Date.now();
+  const isUnsettled = state === 'pending' || state === 'dead';
+  return [
+    skipReason && `skipped: ${skipReason}`,
+    error && (isUnsettled ? error : `earlier: ${error}`),
+    isUnsettled && acceptedBy.length > 0 && `accepted by ${acceptedBy.join(', ')}`,
+    state === 'pending' && attempts > 0 && waitMs > 0 && `next try in ${duration(waitMs)}`,
+  ]
+    .filter(Boolean)
+    .join('; ');
+}
+
+export function dataOf({ cloudEvent }: LoggedEvent): string | undefined {
+  return cloudEvent && (cloudEvent.dataref ?? cloudEvent.data_base64 ?? JSON.stringify(cloudEvent.data ?? null));
+}

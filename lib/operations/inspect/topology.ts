@@ -1,0 +1,29 @@
+import type { DestinationSettings } from '../../runtime/relay-settings.ts';
+import type { Site } from '../target/open-outbox.ts';
+
+interface Destination {
+  readonly kind: DestinationSettings['kind'];
+  readonly arn: string;
+}
+
+/** Where events go, as the stack declares it. A relay that runs your own code may have other routes. */
+export interface Topology {
+  readonly stack: string;
+  /** An event goes to the destinations of every route that has its type. */
+  readonly routes: readonly { readonly types: readonly string[]; readonly to: readonly Destination[] }[];
+  readonly subscriptions: readonly {
+    readonly name: string;
+    readonly types: readonly string[];
+    readonly from: Destination;
+  }[];
+}
+
+export async function topology({ stack, outbox, subscriptions }: Site): Promise<Topology> {
+  const { routes, destinations } = outbox.relay;
+  const brief = ({ kind, arn }: DestinationSettings): Destination => ({ kind, arn });
+  return {
+    stack,
+    routes: routes.map(({ types, to }) => ({ types, to: to.flatMap((index) => destinations[index] ?? []).map(brief) })),
+    subscriptions: subscriptions.map(({ name, types, source }) => ({ name, types, from: brief(source) })),
+  };
+}
