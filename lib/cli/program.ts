@@ -3,13 +3,15 @@ import { Command, CommanderError } from 'commander';
 import { asyncapiCommand } from './asyncapi.ts';
 import { modulesCommand } from './modules.ts';
 import { addPlaceOptions, withPlaceFlags } from './operate/command.ts';
+import { consoleCommand } from './operate/console.ts';
 import { deadCommand } from './operate/dead.ts';
 import { doctorCommand } from './operate/doctor.ts';
-import { eventsCommand, tailCommand } from './operate/events.ts';
+import { eventsCommand } from './operate/events.ts';
 import { flushCommand } from './operate/flush.ts';
 import { replayCommand } from './operate/replay.ts';
 import { redriveCommand, skipCommand } from './operate/resolve.ts';
 import { statusCommand } from './operate/status.ts';
+import { tailCommand } from './operate/tail.ts';
 import { note } from './terminal.ts';
 
 /** 1 is left to each command, for "it ran, and found something wrong". */
@@ -32,7 +34,15 @@ export function createProgram(): Command {
     .version(version)
     .addHelpText('after', HELP);
   const commands = [
-    ...[statusCommand(), eventsCommand(), tailCommand(), deadCommand(), redriveCommand(), skipCommand()],
+    ...[
+      statusCommand(),
+      consoleCommand(),
+      eventsCommand(),
+      tailCommand(),
+      deadCommand(),
+      redriveCommand(),
+      skipCommand(),
+    ],
     ...[replayCommand(), flushCommand(), doctorCommand(), modulesCommand(), asyncapiCommand()],
   ];
   for (const command of commands) program.addCommand(command);

@@ -10,6 +10,7 @@ export const DIST = join(ROOT, 'dist');
 
 const SOURCES = [
   'lib/**/*.ts',
+  'lib/console/page/**/*.{tsx,css,html,svg}',
   'lambdas/*.ts',
   'bin/outbox.ts',
   'scripts/build/*.ts',

@@ -1,0 +1,70 @@
+import type {
+  DeadEventDetails,
+  DeadPage,
+  FoundEvents,
+  Operations,
+  Status,
+  Timeline,
+  Topology,
+} from '../../operations/index.ts';
+import type { Input } from '../http/input.ts';
+import { deadCalls, type Outcome } from './dead.ts';
+import { sharedTail, type TailPage } from './shared-tail.ts';
+
+/** Few, so that the page can show a scan's progress, and stop it. */
+const PAGES_PER_CALL = 5;
+
+export interface Session {
+  readonly allowActions: boolean;
+}
+
+/** What the page may ask for, each at `/api/<name>`. */
+export interface Calls {
+  readonly reads: {
+    session(input: Input): Promise<Session>;
+    status(input: Input): Promise<Status>;
+    topology(input: Input): Promise<Topology>;
+    findEvents(input: Input): Promise<FoundEvents>;
+    timeline(input: Input): Promise<Timeline>;
+    tail(input: Input): Promise<TailPage>;
+    listDead(input: Input): Promise<DeadPage>;
+    showDead(input: Input): Promise<DeadEventDetails[]>;
+  };
+  /** Refused unless the console was started with actions allowed. */
+  readonly actions: {
+    redrive(input: Input): Promise<Outcome>;
+    skip(input: Input): Promise<Outcome>;
+  };
+}
+
+export function createCalls(operations: Operations, allowActions: boolean, closing: AbortSignal): Calls {
+  const dead = deadCalls(operations);
+  const tail = sharedTail(operations, closing);
+  return {
+    reads: {
+      session: async () => ({ allowActions }),
+      status: () => operations.status(),
+      topology: () => operations.topology(),
+      findEvents: (input) =>
+        operations.findEvents({
+          id: input.optionalText('id'),
+          correlationId: input.optionalText('correlationId'),
+          cursor: input.optionalText('cursor'),
+          scan: input.flag('scan'),
+          maxPages: PAGES_PER_CALL,
+        }),
+      timeline: (input) =>
+        operations.timeline({
+          key: input.optionalText('key'),
+          id: input.optionalText('id'),
+          from: input.optionalCount('from'),
+          limit: input.optionalCount('limit'),
+          data: input.flag('data'),
+        }),
+      tail: (input) => tail(input.optionalCount('after')),
+      listDead: dead.list,
+      showDead: dead.show,
+    },
+    actions: { redrive: dead.redrive, skip: dead.skip },
+  };
+}
