@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { asyncapiCommand } from './asyncapi.ts';
+import { acceptJsonAnywhere } from './json-flag.ts';
 import { modulesCommand } from './modules.ts';
 import { addPlaceOptions, withPlaceFlags } from './operate/command.ts';
 import { consoleCommand } from './operate/console.ts';
@@ -18,6 +19,7 @@ import { note } from './terminal.ts';
 const COULD_NOT_RUN = 2;
 
 const HELP = `
+These flags, and --json, may come before a command's name or after it.
 AWS_ENDPOINT_URL points it at an emulator. Times are in UTC.
 
 Examples:
@@ -46,6 +48,7 @@ export function createProgram(): Command {
     ...[replayCommand(), flushCommand(), doctorCommand(), modulesCommand(), asyncapiCommand()],
   ];
   for (const command of commands) program.addCommand(command);
+  acceptJsonAnywhere(program);
   reportErrors(program);
   return program;
 }

@@ -24,7 +24,7 @@ export interface OperationsOptions {
    * @default the stack's only outbox
    */
   readonly outbox?: string;
-  /** @default the region in the stack's ARN, or else the SDK's */
+  /** @default the region in the stack's ARN, or else `AWS_REGION`, `AWS_DEFAULT_REGION` or the profile's */
   readonly region?: string;
   readonly profile?: string;
   readonly credentials?: DynamoDBClientConfig['credentials'];
@@ -47,7 +47,7 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
   if (endpoint && !(/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint))) {
     throw invalid(`AWS_ENDPOINT_URL is ${JSON.stringify(endpoint)}. Give a whole URL, such as http://localhost:4566.`);
   }
-  const region = options.region?.trim().toLowerCase() || regionOf(stack);
+  const region = options.region?.trim().toLowerCase() || regionOf(stack) || regionFromEnv();
   const { profile, credentials } = options;
   const cloudFormation = new CloudFormationClient({
     region,
@@ -82,4 +82,9 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
 
 export function regionOf(arn: string): string | undefined {
   return (arn.startsWith('arn:') && arn.split(':')[3]) || undefined;
+}
+
+/** The AWS CLI reads both variables, and the SDK only the first. */
+function regionFromEnv(): string | undefined {
+  return (process.env.AWS_REGION?.trim() || process.env.AWS_DEFAULT_REGION?.trim())?.toLowerCase() || undefined;
 }
