@@ -9,7 +9,8 @@ export const LAMBDA_BUNDLING = {
   bundle: true,
   minify: true,
   platform: 'node',
-  target: 'node24',
+  // Lambda runs Node 24, but `outbox dev` runs these on the user's own.
+  target: 'node20.19',
   format: 'esm',
   // What is imported on demand stays out of the cold start.
   splitting: true,

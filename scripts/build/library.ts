@@ -1,8 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { ROOT } from '../../lib/local/paths.ts';
 import { declarations } from './declarations.ts';
+import { LAMBDA_BUNDLING } from './lambdas.ts';
 import { LICENCES_FILE, licences } from './licences.ts';
 import { DIST, type Files } from './output.ts';
 
@@ -31,18 +33,27 @@ export async function buildLibrary(): Promise<Files> {
   const entries = sourcesOf(Object.values<{ import?: string }>(manifest.exports).flatMap((to) => to.import ?? []));
   const commands = sourcesOf(Object.values(manifest.bin));
 
-  const esm = await build({
+  const isBundled = notInstalledBy(manifest);
+  const library = await reachableFrom(entries);
+  const commandOnly = (await reachableFrom(commands)).filter((source) => !library.includes(source));
+
+  const esm = await build({ ...SHARED, entryPoints: library, format: 'esm', plugins: [keepImports('.js', isBundled)] });
+  // The packages that only the command uses go into shared chunks, so that a service does not install them.
+  const command = await build({
     ...SHARED,
-    entryPoints: await reachableFrom([...entries, ...commands]),
+    entryPoints: commandOnly,
     format: 'esm',
-    plugins: [keepImports('.js')],
+    splitting: true,
+    chunkNames: 'bundled/[hash]',
+    banner: LAMBDA_BUNDLING.banner,
+    plugins: [keepImports('.js', isBundled)],
   });
   const commonJs = await build({
     ...SHARED,
-    entryPoints: await reachableFrom(entries),
+    entryPoints: library,
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
-    plugins: [keepImports('.cjs', IMPORT_ONLY)],
+    plugins: [keepImports('.cjs', (path) => IMPORT_ONLY.test(path) || isBundled(path))],
     define: {
       'import.meta.url': '__fileUrl',
       'import.meta.dirname': '__dirname',
@@ -50,14 +61,15 @@ export async function buildLibrary(): Promise<Files> {
     },
   });
 
-  const code = [...esm.outputFiles, ...commonJs.outputFiles].map(({ path, text }): [string, string] => [
+  const outputs = [esm, command, commonJs].flatMap(({ outputFiles }) => outputFiles);
+  const code = outputs.map(({ path, text }): [string, string] => [
     relative(FOLDER, path),
     text.replaceAll('__fileUrl', 'require("node:url").pathToFileURL(__filename).href'),
   ]);
   return new Map([
     ...code,
     ...(await declarations(entries, IMPORT_ONLY)),
-    [LICENCES_FILE, licences(commonJs.metafile)],
+    [LICENCES_FILE, licences(command.metafile, commonJs.metafile)],
   ]);
 }
 
@@ -73,13 +85,20 @@ async function reachableFrom(entryPoints: string[]): Promise<string[]> {
   return Object.keys(metafile.inputs);
 }
 
-function keepImports(extension: string, bundled?: RegExp): Plugin {
+/** Whether an import names a package that users do not get with ours. */
+function notInstalledBy(manifest: Record<'dependencies' | 'peerDependencies', object>): (path: string) => boolean {
+  const installed = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+  return (path) =>
+    !path.startsWith('.') && !isBuiltin(path) && !installed.some((name) => `${path}/`.startsWith(`${name}/`));
+}
+
+function keepImports(extension: string, isBundled?: (path: string) => boolean): Plugin {
   return {
     name: 'keep-imports',
     setup(plugin): void {
       plugin.onResolve({ filter: /./ }, ({ kind, path, importer }) => {
         const isInBundledPackage = path.startsWith('.') && !importer.endsWith('.ts');
-        if (kind === 'entry-point' || isInBundledPackage || bundled?.test(path)) return undefined;
+        if (kind === 'entry-point' || isInBundledPackage || isBundled?.(path)) return undefined;
         return { path: path.replace(/\.ts$/, extension), external: true };
       });
     },

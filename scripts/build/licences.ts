@@ -6,10 +6,10 @@ import { ROOT } from '../../lib/local/paths.ts';
 export const LICENCES_FILE = 'THIRD-PARTY-LICENSES.txt';
 
 /** The licences of the packages that a bundle holds, which have to travel with their code. */
-export function licences(metafile: Metafile): string {
-  const folders = Object.keys(metafile.inputs).flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  );
+export function licences(...metafiles: Metafile[]): string {
+  const folders = metafiles
+    .flatMap(({ inputs }) => Object.keys(inputs))
+    .flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const namesByText = new Map<string, string[]>();
   for (const folder of [...new Set(folders)].sort().map((path) => join(ROOT, path))) {
     const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));

@@ -1,8 +1,8 @@
-import type * as S3 from '@aws-sdk/client-s3';
 import { unreadable } from '../../events/cloud-event.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import { PAYLOAD_PREFIX } from '../layout.ts';
 import type { PayloadStore } from '../store.ts';
+import type * as S3 from './sdk.ts';
 
 const TRANSFER_TIMEOUT_MS = 20_000;
 
@@ -16,7 +16,7 @@ function locate(address: string): { Bucket: string; Key: string } {
 export function s3Payloads(bucketName: string | undefined, ownClient?: Pick<S3.S3Client, 'send'>): PayloadStore {
   let client = ownClient;
   const load = async (): Promise<{ sdk: typeof S3; s3: Pick<S3.S3Client, 'send'> }> => {
-    const sdk = await import('@aws-sdk/client-s3');
+    const sdk = await import('./sdk.ts');
     client ??= new sdk.S3Client({});
     return { sdk, s3: client };
   };
