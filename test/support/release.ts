@@ -1,16 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
-import { ROOT } from '../../lib/local/paths.ts';
+import { LOCAL, ROOT } from '../../lib/local/paths.ts';
 
 /** The commit of each release. CONTRIBUTING.md says how to add one. */
 export const RELEASES = { '0.1.0': 'cb28da9' };
 
 /** Inside the project, so that a release's code finds today's node_modules. */
-const CACHE = join(ROOT, '.local', 'releases');
+const CACHE = join(LOCAL, 'releases');
 
 /** A folder that holds the commit's files, taken from git's history. */
 export function checkOut(commit: string) {
@@ -45,14 +45,14 @@ export async function loadReleaseFiles(files: Record<string, string>, commit = R
   const contents = Object.entries(files)
     .map(([name, path]) => `export * as ${name} from './${path}';`)
     .join('\n');
-  const bundle = join(folder, `${createHash('sha256').update(contents).digest('hex').slice(0, 12)}.cjs`);
+  const bundle = join(folder, `${createHash('sha256').update(contents).digest('hex').slice(0, 12)}.mjs`);
   if (!existsSync(bundle)) {
     const outfile = `${bundle}.${randomUUID()}`;
     const stdin = { contents, resolveDir: folder };
-    buildSync({ stdin, outfile, bundle: true, packages: 'external', platform: 'node', format: 'cjs' });
+    buildSync({ stdin, outfile, bundle: true, packages: 'external', platform: 'node', format: 'esm' });
     renameSync(outfile, bundle);
   }
-  return createRequire(import.meta.url)(bundle);
+  return import(pathToFileURL(bundle).href);
 }
 
 /** The public entry points of a release that run in a Lambda or a test. */
