@@ -1,9 +1,9 @@
 import { join, relative, resolve } from 'node:path';
 import { Command } from 'commander';
-import { loadConfig } from '../loading/config.ts';
+import { loadProjectConfig } from '../modules/analysis/load.ts';
 import { analyseProject, type Project } from '../modules/analysis/project.ts';
-import type { OutboxConfig } from '../modules/config.ts';
 import { compareDocuments, documentsOf, writeDocuments } from '../modules/docs/documents.ts';
+import { UNCHECKED_MARK } from '../modules/imports/graph.ts';
 import { verify } from '../modules/rules/verify.ts';
 
 interface Options {
@@ -17,7 +17,8 @@ const DEFAULT_OUT = 'docs/generated/modules';
 
 const VERIFY_HELP = `
 Reports import cycles, imports of another module's internals, dependencies that
-are not allowed, and listening to an event that no module publishes.
+are not allowed, and listening to an event that no module publishes. An import
+that cannot be resolved, or a file that cannot be parsed, is a violation too.
 
 Exit code: 0 when all is well, 1 on a violation, 2 when the check could not run.
 
@@ -63,7 +64,10 @@ async function runVerify(options: Options): Promise<void> {
     ({ file, line, rule, message }) => `${relative('.', join(project.directory, file))}:${line}: ${rule}: ${message}`,
   );
   const summary = `${count(violations.length, 'violation')} in ${count(modules.length, 'module')}.`;
-  report(options, { modules, violations }, [...lines, summary]);
+  const { checked } = project;
+  const leftOut = checked.unchecked > 0 ? `, and left out ${checked.unchecked} marked ${UNCHECKED_MARK}` : '';
+  const extent = `Checked ${count(checked.files, 'file')} and ${count(checked.imports, 'import')}${leftOut}.`;
+  report(options, { modules, checked, violations }, [...lines, extent, summary]);
   if (violations.length > 0) process.exitCode = 1;
 }
 
@@ -86,7 +90,7 @@ async function runDocs(options: Options): Promise<void> {
 }
 
 async function loadProject({ config }: Options): Promise<Project> {
-  return analyseProject(await loadConfig<OutboxConfig>(config));
+  return analyseProject(await loadProjectConfig(config));
 }
 
 function report({ json }: Options, result: object, lines: readonly string[]): void {

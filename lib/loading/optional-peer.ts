@@ -10,6 +10,8 @@ export interface PeerRequest {
    * @default the working directory
    */
   readonly directory?: string;
+  /** The versions to suggest, where the latest will not do. */
+  readonly range?: string;
 }
 
 /** Imports a package that only some users need. Their own copy wins, since the command may be installed elsewhere. */
@@ -22,7 +24,7 @@ export async function loadOptionalPeer<Module>(name: string, request: PeerReques
   } catch (cause) {
     const isMissing = url === undefined && /MODULE_NOT_FOUND$/.test(String((cause as { code?: unknown }).code));
     const message = isMissing
-      ? `${request.neededBy} needs the package ${name}. Install it: npm install --save-dev ${name}`
+      ? `${request.neededBy} needs the package ${name}. Install it: npm install --save-dev ${request.range ? `${name}@${request.range}` : name}`
       : `${request.neededBy} needs the package ${name}, which failed to load: ${(cause as Error).message}`;
     throw new OutboxError('INVALID_CONFIG', message, { cause });
   }

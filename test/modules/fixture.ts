@@ -1,8 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { modulesCommand } from '../../lib/cli/modules.ts';
 
 const ENTRY_POINT = fileURLToPath(new URL('../../lib/modules/index.ts', import.meta.url));
@@ -52,13 +52,18 @@ export const event = (type, more) => ({ type, schema, ...more });`,
   'stock/consumer.ts': "import { OrderPlaced } from '../orders/events.ts';",
 };
 
+export const link = (linkTo) => ({ linkTo });
+
 /** The saga, with some files added or replaced, in a folder that lasts as long as the test. */
 export function project(changes = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'outbox modules (test) '));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const [path, text] of Object.entries({ ...SAGA, ...changes })) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), text);
+  for (const [path, content] of Object.entries({ ...SAGA, ...changes })) {
+    const file = join(folder, path);
+    mkdirSync(dirname(file), { recursive: true });
+    if (content?.linkTo) symlinkSync(content.linkTo, file);
+    else if (content?.constructor === Object) writeFileSync(file, JSON.stringify(content));
+    else if (content !== undefined) writeFileSync(file, content);
   }
   return folder;
 }
@@ -76,4 +81,11 @@ export async function outboxModules(...words) {
     write.mockRestore();
     process.exitCode = undefined;
   }
+}
+
+export async function violationsIn(folder) {
+  const { output, exitCode } = await outboxModules('verify', '--config', folder, '--json');
+  const { violations } = JSON.parse(output);
+  expect(exitCode).toBe(violations.length > 0 ? 1 : 0);
+  return violations.map(({ file, line, rule }) => `${file}:${line} ${rule}`);
 }

@@ -1,14 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { config, declaration, events, orders, outboxModules, project, stock } from './fixture.ts';
-
-async function violationsIn(folder) {
-  const { output, exitCode } = await outboxModules('verify', '--config', folder, '--json');
-  const { violations } = JSON.parse(output);
-  expect(exitCode).toBe(violations.length > 0 ? 1 : 0);
-  return violations.map(({ file, line, rule }) => `${file}:${line} ${rule}`);
-}
+import { config, declaration, events, orders, outboxModules, project, stock, violationsIn } from './fixture.ts';
 
 const PRICING = { 'stock/module.ts': stock("interfaces: { pricing: ['pricing'] }"), 'stock/pricing/list.ts': '' };
 const LISTENS_TO_NOBODY = {

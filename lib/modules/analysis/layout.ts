@@ -1,14 +1,15 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join, resolve, sep } from 'node:path';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { OutboxError } from '../../events/errors.ts';
 import type { DeclaredModule } from '../definition.ts';
+import { contains, EXTENSION, isFile, realPath, SOURCE_FILE } from '../imports/paths.ts';
 
 /** A module as it lies on disk. Paths are absolute. */
 export interface PlacedModule {
   readonly name: string;
   readonly declaration: DeclaredModule;
   readonly folder: string;
-  /** Its source files, without tests. */
+  /** Its source files, without tests. Those that are linked into its folder lie elsewhere. */
   readonly files: readonly string[];
   /** The files and folders of each interface. */
   readonly interfaces: ReadonlyMap<string, readonly string[]>;
@@ -16,7 +17,6 @@ export interface PlacedModule {
 
 export const EVENTS_INTERFACE = 'events';
 
-const SOURCE_FILE = /\.[cm]?[jt]sx?$/;
 const TEST_FILE = /\.(test|spec)\.[^.]+$/;
 const SKIPPED_FOLDER = /^(node_modules|__tests__|\..*)$/;
 
@@ -27,7 +27,7 @@ export function placeModules(declarations: readonly DeclaredModule[], directory:
     const folder = folders[index] as string;
     const twin = declarations[folders.indexOf(folder)] as DeclaredModule;
     if (twin !== declaration) refuse(declaration, `${twin.name} has the same folder. Give each its own.`);
-    const files = sourceFiles(folder, folders);
+    const files = sourceFiles(folder, folders).sort();
     if (files.length === 0) refuse(declaration, `${folder} holds no source files. Check \`folder\`.`);
     return { name: declaration.name, declaration, folder, files, interfaces: interfacesOf(declaration, folder) };
   });
@@ -45,34 +45,42 @@ export function interfacesWith(module: PlacedModule, file: string): string[] {
   return [...module.interfaces].filter(([, paths]) => paths.some((path) => contains(path, file))).map(([name]) => name);
 }
 
-function contains(path: string, file: string): boolean {
-  return file === path || file.startsWith(path + sep);
-}
-
 function folderOf(declaration: DeclaredModule, directory: string): string {
   const folder = resolve(directory, declaration.folder);
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
     refuse(declaration, `${folder} is not a folder. Give import.meta.dirname, or a path from the config file.`);
   }
   // Imports resolve to real paths, so a folder behind a link would own none of them.
-  return realpathSync(folder);
+  return realPath(folder);
 }
 
-function sourceFiles(folder: string, moduleFolders: readonly string[]): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (!entry.isDirectory()) return SOURCE_FILE.test(entry.name) && !TEST_FILE.test(entry.name) ? [path] : [];
-      return SKIPPED_FOLDER.test(entry.name) || moduleFolders.includes(path) ? [] : sourceFiles(path, moduleFolders);
-    })
-    .sort();
+function sourceFiles(folder: string, moduleFolders: readonly string[], seen = new Set<string>()): string[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = realPath(join(folder, entry.name));
+    const isOwnedThere =
+      entry.isSymbolicLink() && moduleFolders.some((other) => contains(other, path) || contains(path, other));
+    if (isOwnedThere || seen.has(path) || !existsSync(path)) return [];
+    seen.add(path);
+    if (isFile(path)) return SOURCE_FILE.test(entry.name) && !TEST_FILE.test(entry.name) ? [path] : [];
+    const isSkipped = !statSync(path).isDirectory() || SKIPPED_FOLDER.test(entry.name) || moduleFolders.includes(path);
+    return isSkipped ? [] : sourceFiles(path, moduleFolders, seen);
+  });
 }
 
 function interfacesOf(declaration: DeclaredModule, folder: string): Map<string, string[]> {
+  // A module that is a package of its own often keeps its code one folder down.
+  const places = (isFile(join(folder, 'package.json')) ? ['.', 'src'] : ['.']).filter((place) =>
+    statSync(join(folder, place), { throwIfNoEntry: false })?.isDirectory(),
+  );
   const named = (stem: string): string[] =>
-    readdirSync(folder)
-      .filter((name) => name.replace(SOURCE_FILE, '') === stem)
-      .sort();
+    places
+      .map((place) =>
+        readdirSync(join(folder, place))
+          .filter((name) => name.replace(EXTENSION, '') === stem)
+          .map((name) => join(place, name)),
+      )
+      .find((found) => found.length > 0)
+      ?.sort() ?? [];
   const listed = { api: named('index'), [EVENTS_INTERFACE]: named('events'), ...declaration.interfaces };
   const locate = (name: string, path: string): string => {
     const full = resolve(folder, path);

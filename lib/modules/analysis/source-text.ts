@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 
 const COMMENT_OR_STRING = /\/\/.*|\/\*[\s\S]*?\*\/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|`(?:\\[\s\S]|[^`\\])*`/g;
-const IMPORT = /\b(?:from|import|require)\s*(?:\(\s*)?(['"`])(.+?)\1/g;
 const EXPORT =
   /^export\s+(?:(?:declare|abstract|async)\s+)*(?:(default)\b|(?:const\s+enum|const|let|var|function\s*\*?|class|interface|type|enum|namespace|\*\s+as)\s+([\p{ID_Start}$_][\p{ID_Continue}$]*)|(?:type\s*)?\{([^}]*)\}|(?:type\s*)?(\*\s+from\s+\S+?);?$)/gmu;
 
@@ -11,14 +10,6 @@ export function readCode(file: string): string {
     .replace(/^\uFEFF/, '')
     .replace(/\r\n?/g, '\n')
     .replace(COMMENT_OR_STRING, (token) => (token.startsWith('/') ? token.replace(/./g, ' ') : token));
-}
-
-/** dependency-cruiser says which imports a file has, but not where they stand. */
-export function linesOfImport(code: string, specifier: string): number[] {
-  const offsets = [...code.matchAll(IMPORT)]
-    .filter((match) => match[2] === specifier)
-    .map((match) => match.index + match[0].length);
-  return (offsets.length > 0 ? offsets : [Math.max(0, code.indexOf(specifier))]).map((at) => lineAt(code, at));
 }
 
 /** The line of an option of the `defineModule` call that starts at `callLine`. */
@@ -37,8 +28,4 @@ export function exportedNames(code: string): string[] {
       : list.split(',').map((entry) => entry.trim().split(/\s+/).at(-1) ?? ''),
   );
   return [...new Set(names.filter(Boolean))];
-}
-
-function lineAt(code: string, offset: number): number {
-  return code.slice(0, offset).split('\n').length;
 }

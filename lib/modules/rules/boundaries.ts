@@ -6,7 +6,7 @@ import { atImport, type Violation } from './violation.ts';
 export function internalAccess(project: Project): Violation[] {
   return project.crossings
     .filter(({ interfaces }) => interfaces.length === 0)
-    .flatMap(({ source, target, import: edge }) => {
+    .map(({ source, target, import: edge }) => {
       const problem = `${source.name} imports ${displayPath(project, edge.to)}, which is internal to ${target.name}.`;
       const remedy = `Export what it needs from the index file of ${target.name}, or name an interface for it.`;
       return atImport(project, edge, 'internal-access', `${problem} ${remedy}`);
@@ -16,7 +16,7 @@ export function internalAccess(project: Project): Violation[] {
 export function dependenciesNotAllowed(project: Project): Violation[] {
   return project.crossings
     .filter((crossing) => crossing.interfaces.length > 0 && !isAllowed(crossing))
-    .flatMap(({ source, target, import: edge, interfaces }) => {
+    .map(({ source, target, import: edge, interfaces }) => {
       const needed = `${target.name}::${interfaces[0]}`;
       const message = `${source.name} may not depend on ${needed}. Remove the import, or add '${needed}' to its allowedDependencies.`;
       return atImport(project, edge, 'dependency-not-allowed', message);
@@ -29,21 +29,10 @@ export function importedDeclarations(project: Project): Violation[] {
   declarations.add(project.configFile);
   return [...project.graph.values()]
     .flat()
-    .filter(({ from, to, isTypeOnly }) => to && declarations.has(to) && !declarations.has(from) && !isTypeOnly)
-    .flatMap((edge) => {
+    .filter(({ from, to, isTypeOnly }) => declarations.has(to) && !declarations.has(from) && !isTypeOnly)
+    .map((edge) => {
       const message = `${edge.specifier} holds declarations, and this import would put them in a Lambda bundle. Move what it needs to another file.`;
       return atImport(project, edge, 'declaration-imported', message);
-    });
-}
-
-/** What cannot be followed cannot be checked, and must not pass. */
-export function unresolvedImports(project: Project): Violation[] {
-  return [...project.graph.values()]
-    .flat()
-    .filter(({ to }) => to === undefined)
-    .flatMap((edge) => {
-      const message = `${edge.specifier} leads to no file, so it cannot be checked. Correct it, or add its alias to \`paths\` in tsconfig.json.`;
-      return atImport(project, edge, 'unresolved-import', message);
     });
 }
 

@@ -11,7 +11,7 @@ export function cycles(project: Project): Violation[] {
   const modulesAfter = (name: string): string[] =>
     calls.filter(({ source }) => source.name === name).map(({ target }) => target.name);
   const filesAfter = (file: string): string[] =>
-    (project.graph.get(file) ?? []).flatMap(({ to, isTypeOnly }) => (to && !isTypeOnly ? [to] : []));
+    (project.graph.get(file) ?? []).flatMap(({ to, isTypeOnly }) => (isTypeOnly ? [] : [to]));
 
   const cycleThrough = (crossing: Crossing): string[] | undefined => {
     const { source, target, import: edge } = crossing;

@@ -1,6 +1,5 @@
-import type { FileImport } from '../analysis/imports.ts';
 import { displayPath, type Project } from '../analysis/project.ts';
-import { linesOfImport, readCode } from '../analysis/source-text.ts';
+import type { ImportSite } from '../imports/graph.ts';
 
 export type Rule =
   | 'cycle'
@@ -8,7 +7,8 @@ export type Rule =
   | 'dependency-not-allowed'
   | 'unpublished-event'
   | 'declaration-imported'
-  | 'unresolved-import';
+  | 'unresolved-import'
+  | 'unparsable-file';
 
 export interface Violation {
   readonly rule: Rule;
@@ -18,8 +18,6 @@ export interface Violation {
   readonly message: string;
 }
 
-/** One violation for each line that makes the import. */
-export function atImport(project: Project, { from, specifier }: FileImport, rule: Rule, message: string): Violation[] {
-  const file = displayPath(project, from);
-  return linesOfImport(readCode(from), specifier).map((line) => ({ rule, file, line, message }));
+export function atImport(project: Project, { from, line }: ImportSite, rule: Rule, message: string): Violation {
+  return { rule, file: displayPath(project, from), line, message };
 }
