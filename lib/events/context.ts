@@ -27,9 +27,16 @@ export function isAttributeText(text: unknown): text is string {
   return typeof text === 'string' && text !== '' && !NOT_IN_ATTRIBUTES.test(text);
 }
 
+/** Refuses what has no entries to list, such as a Map or a promise: it would be dropped in silence. */
+export function entriesOf(layer: ContextEntries | undefined): ContextEntries {
+  const kind = Object.prototype.toString.call(layer || {}).slice('[object '.length, -1);
+  if (kind === 'Object') return layer || {};
+  throw new OutboxError('INVALID_EVENT', `An event's context is of type ${kind}. Give a plain object of strings.`);
+}
+
 /** A later layer wins. An entry that is `undefined` counts as not given. */
 export function mergeContext(type: string, layers: readonly (ContextEntries | undefined)[]): MergedContext {
-  const given = layers.flatMap((layer) => Object.entries(layer ?? {})).filter(([, value]) => value !== undefined);
+  const given = layers.flatMap((layer) => Object.entries(entriesOf(layer))).filter(([, value]) => value !== undefined);
   for (const [name, value] of given) {
     if (typeof value !== 'string') {
       const problem = `context entry ${JSON.stringify(name)} is of type ${value === null ? 'null' : typeof value}`;

@@ -75,6 +75,21 @@ export class OutboxError extends Error {
   }
 }
 
+/** Gives a failed call to AWS its code. `what` goes on from "Could not". */
+export async function orUnavailable<T>(what: string, call: Promise<T>): Promise<T> {
+  try {
+    return await call;
+  } catch (cause) {
+    throw unavailable(what, cause);
+  }
+}
+
+export function unavailable(what: string, cause: unknown): OutboxError {
+  if (cause instanceof OutboxError) return cause;
+  const remedy = "Check the outbox's name, this function's permissions and the endpoint.";
+  return new OutboxError('UNAVAILABLE', `Could not ${what}. ${describeError(cause)} ${remedy}`, { cause });
+}
+
 const MAX_REASON_LENGTH = 300;
 
 /** One short line about anything thrown, fit to store on an item or to log. It never throws. */

@@ -8,6 +8,8 @@ export interface Overrides {
   readonly silent?: boolean;
   /** Hears of each event's data as its schema gave it, before any commit. */
   readonly onDraft?: (eventId: string, data: unknown) => void;
+  /** Hears of each id that a committed transaction gave to `tx.cancel`. */
+  readonly onCancel?: (eventId: string) => void;
   /** Hears what a consumer's handler threw, which the batch response does not say. */
   readonly onConsumerError?: (error: unknown) => void;
 }

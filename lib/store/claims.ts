@@ -20,10 +20,14 @@ export async function uploadPayload(
   await payloads.put(payload.address, payload.bytes, payload.contentType);
 }
 
-/** Safe even if the commit's fate is unknown: the commit and this both need the claim to be `uploading`. */
-export async function abandonPayload(connection: Connection, eventId: string): Promise<void> {
-  const { store, clock } = connection;
-  if (await store.moveClaim(eventId, 'uploading', 'released', clock.now())) await deletePayload(connection, eventId);
+/**
+ * Safe even if the commit's fate is unknown: the commit and this both need the claim to be `uploading`. The released
+ * claim stays for the sweeper, since late copies of the claim, the upload and the commit may still land.
+ */
+export async function abandonPayload({ store, payloads, clock }: Connection, eventId: string): Promise<void> {
+  const address = payloads.addressOf(eventId);
+  const released = await store.moveClaim(eventId, 'uploading', 'released', clock.now() + UPLOAD_GRACE_MS);
+  if (released && address !== undefined) await payloads.delete(address);
 }
 
 /** Moves a due claim on. An object is deleted only when its event has been gone for as long as a message can live. */
@@ -31,17 +35,21 @@ export async function reviewClaim(connection: Connection, eventId: string): Prom
   const { store, clock } = connection;
   const claim = await store.readClaim(eventId);
   if (!claim || claim.dueAt > clock.now()) return;
-  if (claim.state === 'uploading') return abandonPayload(connection, eventId);
   if (claim.state === 'released') return deletePayload(connection, eventId);
+  // Only a commit names the event. A late request of release 0.1.0 can put such a claim back to `uploading`.
+  if (!claim.event) {
+    if (await store.moveClaim(eventId, claim.state, 'released', clock.now())) await deletePayload(connection, eventId);
+    return;
+  }
 
-  const [event] = claim.event ? await store.readStatuses([claim.event]) : [];
+  const [event] = await store.readStatuses([claim.event]);
   const now = clock.now();
   if (!event) {
-    await store.moveClaim(eventId, 'attached', 'released', now + MAX_MESSAGE_LIFE_MS);
+    await store.moveClaim(eventId, claim.state, 'released', now + MAX_MESSAGE_LIFE_MS);
     return;
   }
   const dueAt = event.expiresAt === undefined ? now + RECHECK_MS : Math.max(now, event.expiresAt) + MIN_RETENTION_MS;
-  await store.moveClaim(eventId, 'attached', 'attached', dueAt);
+  await store.moveClaim(eventId, claim.state, 'attached', dueAt);
 }
 
 async function deletePayload({ store, payloads }: Connection, eventId: string): Promise<void> {

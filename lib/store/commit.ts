@@ -1,7 +1,8 @@
 import type { TransactWriteItem } from '@aws-sdk/client-dynamodb';
 import type { FailedWrite } from '../events/errors.ts';
+import { isSettled } from '../events/ordering.ts';
 import type { TypeMarks } from '../events/type-marks.ts';
-import type { EventRef, Log } from './records.ts';
+import type { EventRef, EventStatus, Log } from './records.ts';
 
 export const MAX_ACTIONS = 100;
 export const MAX_TRANSACTION_BYTES = 4 * 1024 * 1024;
@@ -29,6 +30,17 @@ export interface NewEvent extends EventRef {
   readonly body: string;
   readonly previousCommittedAt?: number;
   readonly deliverAt?: number;
+  readonly publicId?: string;
+}
+
+export interface Cancellation extends EventRef {
+  readonly reason: string;
+  readonly expiresAt: number;
+}
+
+/** A delayed event can be stopped until some destination has it. */
+export function isCancellable(event: EventStatus | undefined): event is EventStatus {
+  return event?.deliverAt !== undefined && !isSettled(event) && event.acceptedBy.length === 0;
 }
 
 export interface IdempotencyRecord {
@@ -58,6 +70,8 @@ export interface Commit {
   readonly heads: readonly HeadMove[];
   /** Claims that must still be `uploading`, and become `attached`. */
   readonly claims: readonly { readonly eventId: string; readonly event: EventRef; readonly dueAt: number }[];
+  /** Events that must still be cancellable, and become skipped. */
+  readonly cancellations?: readonly Cancellation[];
   /** Must be new, or replace one that has expired. */
   readonly idempotency?: IdempotencyRecord;
   readonly position?: PositionMove;
@@ -69,10 +83,11 @@ export type CommitOutcome =
   | { readonly status: 'position-moved' }
   | { readonly status: 'repeated' }
   | { readonly status: 'condition-failed'; readonly write: FailedWrite }
+  /** Or an event can no longer be cancelled. Either way, this request can never apply. */
   | { readonly status: 'head-moved' }
   /** A conflict or throttling: this request changed nothing. */
   | { readonly status: 'busy'; readonly cause: unknown }
-  /** No answer, or one that says nothing about the commit. */
+  /** This request, or a copy that the SDK sent before it, had no answer that says what became of it. */
   | { readonly status: 'unknown'; readonly cause: unknown };
 
 export function describeWrite({ index, action, tableName, label }: FailedWrite): string {

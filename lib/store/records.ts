@@ -35,6 +35,8 @@ export interface EventStatus extends EventRef, Attempts {
   readonly committedAt: number;
   readonly previousCommittedAt?: number;
   readonly deliverAt?: number;
+  /** The id of a delayed event's public form, which is cancelled with it. */
+  readonly publicId?: string;
   /** When the sweeper next looks at a pending event, or when a dead one died. */
   readonly dueAt?: number;
   /** It was rescheduled at some time, so later events of its key may have been pushed back. */

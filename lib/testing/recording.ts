@@ -30,6 +30,8 @@ export interface Recording<Result = unknown> {
     match?: Match<EventOf<Definition>['data']>,
   ): EventOf<Definition>[];
   writes(match?: Match<RecordedWrite>): RecordedWrite[];
+  /** The ids that were given to `tx.cancel`, whether or not there was an event to stop. */
+  cancelled(): string[];
 }
 
 const MARSHALLED = new Set(['Item', 'Key', 'ExpressionAttributeValues']);
@@ -45,6 +47,7 @@ export function toRecording<Result>(
   result: Result,
   commits: readonly Commit[],
   dataById: ReadonlyMap<string, unknown>,
+  cancelled: readonly string[],
 ): Recording<Result> {
   const writes = commits.flatMap((commit) => commit.writes.map(toRecordedWrite));
   const wires = commits.flatMap((commit) => commit.events.map(({ body }) => parseCloudEvent(body)));
@@ -55,5 +58,6 @@ export function toRecording<Result>(
     result,
     events: find as Recording['events'],
     writes: (match) => writes.filter((write) => matches(write, match)),
+    cancelled: () => [...cancelled],
   };
 }

@@ -47,10 +47,15 @@ export function createUnitKit(): UnitKit {
   ): Promise<Recording<Result>> => {
     const commits: Commit[] = [];
     const dataById = new Map<string, unknown>();
+    const cancelled: string[] = [];
     const refuse = failCondition && ((commit: Commit): CommitOutcome | undefined => failure(commit, failCondition));
     const connection = watched(memory, (commit) => commits.push(commit), refuse);
-    const result = await work({ connection, onDraft: (id, data) => dataById.set(id, data) });
-    return toRecording(result, commits, dataById);
+    const result = await work({
+      connection,
+      onDraft: (id, data) => dataById.set(id, data),
+      onCancel: (id) => cancelled.push(id),
+    });
+    return toRecording(result, commits, dataById, cancelled);
   };
 
   return {
@@ -63,7 +68,8 @@ export function createUnitKit(): UnitKit {
       const keepBody = ({ events }: Commit): void => {
         body = events[0]?.body ?? '';
       };
-      await emitAlone(watched(memory, keepBody), definition, data, options);
+      const { failCondition: _, ...emitOptions } = options ?? {};
+      await emitAlone(watched(memory, keepBody), definition, data, emitOptions);
       const message = { body, attempt: 1 };
       return record((overrides) => deliverMessage(consumer, message, { ...overrides, env: CONSUMER_ENV }), options);
     },

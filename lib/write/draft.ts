@@ -45,6 +45,8 @@ export interface Emission {
 export interface Draft extends Emission {
   readonly wire: CloudEvent;
   readonly deliverAt?: number;
+  /** The id of a delayed event's public form. */
+  readonly publicId?: string;
   /** Its size on the wire. */
   readonly bytes: number;
   /** Data that must be uploaded, because the event is too large to travel with it. */

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
-import { OutboxError } from '../events/errors.ts';
+import { OutboxError, orUnavailable } from '../events/errors.ts';
 import { isPlainObject, plainCopy } from '../events/plain-copy.ts';
 import type { IdempotencyRecord } from '../store/commit.ts';
 import type { Connection } from '../store/store.ts';
-import { beforeCommit } from './commit-changes.ts';
 
 const MAX_RESULT_BYTES = 300_000;
 
@@ -37,7 +36,10 @@ export async function findResult(
   { store, clock }: Connection,
   request: RequestId,
 ): Promise<{ result: unknown } | undefined> {
-  const record = await beforeCommit('read the outbox table', store.readIdempotency(request.id));
+  const record = await orUnavailable(
+    'read the outbox table, so nothing was committed',
+    store.readIdempotency(request.id),
+  );
   if (!record || record.expiresAt <= clock.now()) return undefined;
   if (record.requestHash !== request.requestHash) {
     throw new OutboxError(

@@ -73,6 +73,8 @@ export interface Transaction {
     data: EventInput<Definition>,
     options?: EmitOptions,
   ): string;
+  /** Stops a delayed event, given the id that `emit` returned. One that is published already, or gone, is left alone. */
+  cancel(eventId: string): void;
   /** Commits only if the key's last committed event has this sequence, or with 0, if it has none. */
   expectSequence(key: string, sequence: number): void;
 }

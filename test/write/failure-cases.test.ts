@@ -3,20 +3,13 @@ import { createConsumer, createOutbox, defineEvent, OutboxError } from 'dynamodb
 import { createSweeper, snsPublisher } from 'dynamodb-outbox/relay';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { systemClock } from '../../lib/runtime/clock.ts';
-import { connector } from '../../lib/store/connect.ts';
-import { runWith } from '../../lib/testing/surroundings.ts';
 import { awsError, cancelled, loseResponse } from '../support/faults.ts';
 import { createOutboxTable, createTopic, receive } from '../support/resources.ts';
-import { errorOf, Noted, newKey, writing } from './fixture.ts';
+import { errorOf, Noted, newKey, withClockAhead, writing } from './fixture.ts';
 
 const { aws, options, outbox, TableName, note, log, item } = await writing();
 const HOUR = 3_600_000;
 const commits = () => aws.calls('TransactWriteItems');
-const withClockAhead = (aheadMs, work) => {
-  const clock = { ...systemClock, now: () => Date.now() + aheadMs };
-  return runWith({ connection: { ...connector(options)(), clock } }, work);
-};
 
 test('20 writers on one key at once, with skewed clocks, get sequences 1 to 20 in commit order', async () => {
   const key = newKey();
@@ -33,7 +26,7 @@ test('20 writers on one key at once, with skewed clocks, get sequences 1 to 20 i
         ExpressionAttributeValues: { ':none': [], ':writer': [writer] },
       });
     });
-  await Promise.all(Array.from({ length: 20 }, (_, n) => withClockAhead((10 - n) * HOUR, () => write(n))));
+  await Promise.all(Array.from({ length: 20 }, (_, n) => withClockAhead(options, (10 - n) * HOUR, () => write(n))));
 
   const events = await log(key);
   expect(events.map(({ sequence }) => sequence)).toEqual(Array.from({ length: 20 }, (_, n) => n + 1));
@@ -77,17 +70,20 @@ describe('a commit that', () => {
 
   test.each([
     ['succeeds and loses its response', loseResponse],
-    ['meets another transaction', cancelled('TransactionConflict')],
-    ['is throttled within the transaction', cancelled('ThrottlingError', 0)],
-    ['is throttled as a whole', awsError('ThrottlingException')],
+    ['meets another transaction', cancelled('TransactionConflict'), 3],
+    ['is throttled within the transaction', cancelled('ThrottlingError', 0), 3],
+    ['is throttled as a whole', awsError('ThrottlingException'), 3],
     ['finds its first copy still running', awsError('TransactionInProgressException')],
     ['gets a 500', awsError('InternalServerError', 'Internal server error', 500)],
-  ])('%s is sent again under its token, and gives one event', async (_, fault) => {
+  ])('%s is sent again, and gives one event', async (_, fault, tokens = 1) => {
     const key = newKey();
     aws.on('TransactWriteItems', fault, { times: 2 });
     const id = await create(noSdkRetries(), key);
     expect(await log(key)).toMatchObject([{ id, sequence: 1 }]);
-    expect(commits().map(({ input }) => input)).toEqual(Array(3).fill(commits()[0].input));
+    const sent = commits().map(({ input }) => input);
+    expect(sent.map(({ TransactItems }) => TransactItems)).toEqual(Array(3).fill(sent[0].TransactItems));
+    // Only a request whose fate is unknown needs its token again.
+    expect(new Set(sent.map(({ ClientRequestToken }) => ClientRequestToken)).size).toBe(tokens);
   });
 
   test.each([
@@ -109,7 +105,7 @@ describe('the same idempotency key', () => {
   test('at once, or an hour later, commits once and gives the first result', async () => {
     const key = newKey();
     const results = await Promise.all([place(key), place(key), place(key, { b: 2, a: 1 })]);
-    results.push(await withClockAhead(HOUR, () => place(key)));
+    results.push(await withClockAhead(options, HOUR, () => place(key)));
     const events = await log(key);
     expect(events).toHaveLength(1);
     expect(results).toEqual(Array(4).fill({ id: events[0].id }));
@@ -125,7 +121,7 @@ describe('the same idempotency key', () => {
   test('is free again after its window, though TTL has not deleted it', async () => {
     const key = newKey();
     await place(key);
-    await withClockAhead(25 * HOUR, () => place(key, 'another'));
+    await withClockAhead(options, 25 * HOUR, () => place(key, 'another'));
     expect(await log(key)).toHaveLength(2);
   });
 });

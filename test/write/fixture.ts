@@ -3,6 +3,9 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DynamoDBDocumentClient, GetCommand } from '@aws-sdk/lib-dynamodb';
 import { createOutbox, defineEvent } from 'dynamodb-outbox';
 import { z } from 'zod';
+import { systemClock } from '../../lib/runtime/clock.ts';
+import { connector } from '../../lib/store/connect.ts';
+import { runWith } from '../../lib/testing/surroundings.ts';
 import { injectFaults } from '../support/faults.ts';
 import { createBucket, createOutboxTable, createTable } from '../support/resources.ts';
 
@@ -34,6 +37,12 @@ export async function writing() {
         .calls('TransactWriteItems')
         .flatMap(({ input }) => input.TransactItems.flatMap(({ Put }) => Put?.Item.body?.S ?? [])),
   };
+}
+
+/** Runs the work on the outbox that the options name. `ahead` is in milliseconds, or a function that gives them. */
+export function withClockAhead(options, ahead, work) {
+  const clock = { ...systemClock, now: () => Date.now() + (typeof ahead === 'function' ? ahead() : ahead) };
+  return runWith({ connection: { ...connector(options)(), clock } }, work);
 }
 
 export const newKey = () => randomUUID();

@@ -26,7 +26,12 @@ export function claimChange(
 export function dynamoClaims(table: DynamoTable): ClaimStore {
   return {
     async createClaim(eventId, dueAt) {
-      await updateItem(table, itemKey.claim(eventId), claimChange(table, eventId, { to: 'uploading', dueAt }));
+      // A copy of this request may land after the commit, and must not take the claim back.
+      const change = {
+        ...claimChange(table, eventId, { to: 'uploading', dueAt }),
+        condition: 'attribute_not_exists(#pk)',
+      };
+      await updateItem(table, itemKey.claim(eventId), change);
     },
 
     async readClaim(eventId) {

@@ -11,26 +11,30 @@ export interface Action {
 }
 
 interface SdkError extends Error {
-  readonly $metadata?: { readonly httpStatusCode?: number; readonly attempts?: number };
+  readonly $metadata?: { readonly httpStatusCode?: number };
   readonly CancellationReasons?: readonly CancellationReason[];
 }
 
 const THROTTLED = new Set(['ThrottlingException', 'ProvisionedThroughputExceededException', 'RequestLimitExceeded']);
 const INVALID = new Set(['ValidationError', 'ItemCollectionSizeLimitExceeded']);
 
+/** Whether DynamoDB answered that it is too busy, and so did nothing. */
+export function isTurnedAway(error: unknown): boolean {
+  const { name = '', CancellationReasons } = (error ?? {}) as Partial<SdkError>;
+  return THROTTLED.has(name) || CancellationReasons !== undefined;
+}
+
 /** What a failed `TransactWriteItems` means. Throws where sending it again could not help. */
 export function outcomeOf(cause: unknown, actions: readonly Action[]): CommitOutcome {
-  const error = cause as SdkError;
-  // Where the SDK has retried, an earlier attempt may have reached DynamoDB and lost its answer.
-  const retried = (error.$metadata?.attempts ?? 1) > 1;
-  const notThisTime: CommitOutcome = { status: retried ? 'unknown' : 'busy', cause };
-  if (error.name === 'TransactionCanceledException') return cancellation(error, actions) ?? notThisTime;
-  if (THROTTLED.has(error.name)) return notThisTime;
+  const error = (cause ?? {}) as SdkError;
+  const busy: CommitOutcome = { status: 'busy', cause };
+  if (error.name === 'TransactionCanceledException') return cancellation(error, actions) ?? busy;
+  if (THROTTLED.has(error.name)) return busy;
   if (error.name === 'ValidationException') throw invalid(error.message, cause);
 
   const status = error.$metadata?.httpStatusCode ?? 0;
   const refused = status >= 400 && status < 500 && status !== 408 && error.name !== 'TransactionInProgressException';
-  if (retried || (!refused && error.name !== 'CredentialsProviderError')) return { status: 'unknown', cause };
+  if (!refused && error.name !== 'CredentialsProviderError') return { status: 'unknown', cause };
   const remedy = 'Check that every table exists and that this function may write to it.';
   throw new OutboxError('UNAVAILABLE', `DynamoDB refused the commit. ${describeError(cause)} ${remedy}`, { cause });
 }
@@ -54,7 +58,13 @@ function cancellation(error: SdkError, actions: readonly Action[]): CommitOutcom
 }
 
 function toFailedWrite({ request: _, ...write }: Write, reason?: CancellationReason): FailedWrite {
-  return reason?.Item ? { ...write, item: unmarshall(reason.Item) } : write;
+  if (!reason?.Item) return write;
+  try {
+    return { ...write, item: unmarshall(reason.Item) };
+  } catch {
+    // It holds a number that JavaScript cannot, and that must not hide the failed condition.
+    return { ...write, item: unmarshall(reason.Item, { wrapNumbers: true }) };
+  }
 }
 
 function invalid(message: string, cause: unknown, write?: FailedWrite): OutboxError {

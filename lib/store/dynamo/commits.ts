@@ -3,6 +3,8 @@ import { formatMarks, parseMarks } from '../../events/type-marks.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { Commit, HeadMove, IdempotencyRecord, PositionMove } from '../commit.ts';
 import type { CommitStore } from '../store.ts';
+import { watchAttempts } from './attempts.ts';
+import { cancelEvent } from './cancellations.ts';
 import { claimChange } from './claims.ts';
 import { type Action, outcomeOf } from './commit-outcome.ts';
 import { FORMAT, itemKey, number, numberIn, seconds, text, toEventItem } from './items.ts';
@@ -38,19 +40,20 @@ export function dynamoCommits(table: DynamoTable): CommitStore {
     async commit(commit) {
       const actions = actionsOf(table, commit);
       const TransactItems = actions.map(({ request }) => request);
+      const command = new TransactWriteItemsCommand({ TransactItems, ClientRequestToken: commit.token });
+      const leftDoubt = watchAttempts(command);
       try {
-        const command = new TransactWriteItemsCommand({ TransactItems, ClientRequestToken: commit.token });
         await table.client.send(command, callOptions());
         return { status: 'committed' };
       } catch (error) {
-        return outcomeOf(error, actions);
+        return leftDoubt(error) ? { status: 'unknown', cause: error } : outcomeOf(error, actions);
       }
     },
   };
 }
 
 function actionsOf(table: DynamoTable, commit: Commit): Action[] {
-  const { now, writes, events, heads, claims, idempotency, position } = commit;
+  const { now, writes, events, heads, claims, cancellations = [], idempotency, position } = commit;
   const put = { TableName: table.tableName, ConditionExpression: 'attribute_not_exists(pk)' };
   return [
     ...writes.map((write): Action => ({ role: 'write', request: write.request, write })),
@@ -59,6 +62,7 @@ function actionsOf(table: DynamoTable, commit: Commit): Action[] {
       return { role: 'log', request: { Put: { ...put, Item } } };
     }),
     ...heads.map((head): Action => ({ role: 'log', request: moveHead(table, head, now) })),
+    ...cancellations.map((each): Action => ({ role: 'log', request: cancelEvent(table, each, now) })),
     ...claims.map(({ eventId, event, dueAt }): Action => {
       const change = claimChange(table, eventId, { from: 'uploading', to: 'attached', dueAt, event });
       return { role: 'claim', request: { Update: toUpdate(table, itemKey.claim(eventId), change) } };

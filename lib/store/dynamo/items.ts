@@ -69,7 +69,7 @@ export function toIndexEntry(item: Item): IndexEntry {
 }
 
 export function toEventItem(event: NewEvent, committedAt: number, shards: number): Item {
-  const { log, body, previousCommittedAt, deliverAt } = event;
+  const { log, body, previousCommittedAt, deliverAt, publicId } = event;
   const dueAt = waitingSince({ committedAt, deliverAt });
   return {
     ...itemKey.event(event),
@@ -79,6 +79,7 @@ export function toEventItem(event: NewEvent, committedAt: number, shards: number
     at: number(committedAt),
     ...(previousCommittedAt !== undefined && { previousAt: number(previousCommittedAt) }),
     ...(deliverAt !== undefined && { deliverAt: number(deliverAt) }),
+    ...(publicId !== undefined && { publicId: text(publicId) }),
     ...indexKeys(deliverAt === undefined ? 'pending' : 'delayed', { log, dueAt, waitingSince: dueAt }, shards),
   };
 }
@@ -97,7 +98,7 @@ export function bodyOf(item: Item): string | undefined {
 /** The attributes that `toEventStatus` reads. */
 export const STATUS_ATTRIBUTES = [
   ...['pk', 'sk', 'state', 'at', 'previousAt', 'deliverAt', 'due', 'attempts'],
-  ...['error', 'accepted', 'waited', 'settledAt', 'ttl', 'reason'],
+  ...['error', 'accepted', 'waited', 'settledAt', 'ttl', 'reason', 'publicId'],
 ];
 
 const NOT_PENDING: ReadonlySet<string | undefined> = new Set<EventState>(['published', 'dead', 'skipped']);
@@ -113,6 +114,7 @@ export function toEventStatus(item: Item, { log, sequence }: EventRef): EventSta
     committedAt: numberIn(item.at) ?? 0,
     previousCommittedAt: numberIn(item.previousAt),
     deliverAt: numberIn(item.deliverAt),
+    publicId: item.publicId?.S,
     dueAt: item.due?.S === undefined ? undefined : Number.parseInt(item.due.S, 10),
     attempts: numberIn(item.attempts) ?? 0,
     lastError: item.error?.S,

@@ -1,7 +1,7 @@
 import { OutboxError } from '../../events/errors.ts';
-import type { Commit, CommitOutcome } from '../commit.ts';
+import { type Commit, type CommitOutcome, isCancellable } from '../commit.ts';
 import { shardOf } from '../dynamo/items.ts';
-import { type PayloadClaim, waitingSince } from '../records.ts';
+import { type PayloadClaim, type StoredEvent, waitingSince } from '../records.ts';
 import type { CommitStore } from '../store.ts';
 import { putEvent, toExpiry } from './events.ts';
 import { type MemoryTable, positionId } from './table.ts';
@@ -23,6 +23,7 @@ export function memoryCommits(table: MemoryTable, onCommit?: (commit: Commit) =>
       const refusal = refusalOf(table, commit);
       if (refusal) return refusal;
       apply(table, commit);
+      cancel(table, commit);
       onCommit?.(commit);
       return { status: 'committed' };
     },
@@ -30,7 +31,7 @@ export function memoryCommits(table: MemoryTable, onCommit?: (commit: Commit) =>
 }
 
 function refusalOf(table: MemoryTable, commit: Commit): CommitOutcome | undefined {
-  const { now, events, heads, claims, idempotency, position } = commit;
+  const { now, events, heads, claims, cancellations = [], idempotency, position } = commit;
   if (position && table.positions.get(positionId(position.subscription, position.log))?.sequence !== position.from) {
     return { status: 'position-moved' };
   }
@@ -40,7 +41,8 @@ function refusalOf(table: MemoryTable, commit: Commit): CommitOutcome | undefine
   }
   const moved =
     heads.some(({ log, from }) => (table.heads.get(log)?.sequence ?? 0) !== from) ||
-    events.some(({ log, sequence }) => table.logs.get(log)?.has(sequence));
+    events.some(({ log, sequence }) => table.logs.get(log)?.has(sequence)) ||
+    cancellations.some(({ log, sequence }) => !isCancellable(table.logs.get(log)?.get(sequence)));
   return moved ? { status: 'head-moved' } : undefined;
 }
 
@@ -63,5 +65,13 @@ function apply(table: MemoryTable, { token, now, events, heads, claims, idempote
     const { subscription, log, to: sequence, expiresAt } = position;
     const id = positionId(subscription, log);
     table.positions.set(id, { sequence, skipped: table.positions.get(id)?.skipped ?? [], expiresAt });
+  }
+}
+
+function cancel(table: MemoryTable, { now, cancellations = [] }: Commit): void {
+  for (const { log, sequence, reason, expiresAt } of cancellations) {
+    const event = table.logs.get(log)?.get(sequence) as StoredEvent;
+    const settled = { settledAt: now, dueAt: undefined, expiresAt: toExpiry(expiresAt) };
+    putEvent(table, { ...event, state: 'skipped', skipReason: reason, ...settled });
   }
 }

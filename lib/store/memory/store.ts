@@ -73,7 +73,10 @@ function memoryIndex(table: MemoryTable): IndexStore {
 
 function memoryClaims(table: MemoryTable): ClaimStore {
   return {
-    createClaim: async (eventId, dueAt) => putClaim(table, eventId, { state: 'uploading', dueAt }),
+    async createClaim(eventId, dueAt) {
+      if (!table.claims.has(eventId)) putClaim(table, eventId, { state: 'uploading', dueAt });
+    },
+
     readClaim: async (eventId) => table.claims.get(eventId),
 
     async moveClaim(eventId, from, to, dueAt) {
