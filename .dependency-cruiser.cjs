@@ -12,6 +12,12 @@ const LAYERS = [
   ['cli'],
 ];
 
+// The source of each entry point in package.json, such as lib/cdk/index.ts.
+const ENTRY_POINTS = Object.values(require('./package.json').exports).flatMap(
+  (to) => to.import?.replace(/^\.\/dist\/package\/(.+)\.js$/, '^$1\\.ts$$') ?? [],
+);
+const SHOP = { path: '^(lambdas/shop/|bin/app|outbox\\.config)' };
+
 const anyOf = (folders) => `^lib/(${folders.join('|')})/`;
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
@@ -41,6 +47,14 @@ module.exports = {
       { path: '^(lib/|lambdas/[^/]+$|bin/outbox)' },
       { path: '^(lambdas/shop/|scripts/|test/|outbox\\.config)' },
     ),
+    rule('public-entry-points', 'The shop imports only what a user can.', SHOP, {
+      path: '^(lib/|scripts/|test/)',
+      pathNot: ENTRY_POINTS,
+    }),
+    rule('public-entry-points', "The shop imports the package by its name, such as 'dynamodb-outbox/cdk'.", SHOP, {
+      path: ENTRY_POINTS,
+      dependencyTypesNot: ['aliased-tsconfig'],
+    }),
   ],
   options: {
     tsPreCompilationDeps: true,

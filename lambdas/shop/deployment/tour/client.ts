@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../../../../lib/local/emulator/python.ts';
-import { SetupError } from '../../../../lib/local/setup-error.ts';
+import { type Progress, TourError } from './progress.ts';
 
 const TIMEOUT_SECONDS = 45;
 const POLL_MS = 200;
@@ -14,7 +13,7 @@ export interface TourClient {
   waitFor(path: string, expected: Readonly<Record<string, string | number>>): Promise<void>;
 }
 
-export function tourClient(apiUrl: string, { report, signal }: Required<Progress>): TourClient {
+export function tourClient(apiUrl: string, { report, signal }: Progress): TourClient {
   return {
     async send(method, path, data) {
       const body = JSON.stringify(data);
@@ -22,7 +21,7 @@ export function tourClient(apiUrl: string, { report, signal }: Required<Progress
       const response = await fetch(apiUrl + path, { method, headers, body, signal });
       const answer = await response.text();
       report(`  ${method} ${path} ${body}\n    ${response.status} ${answer}`);
-      if (!response.ok) throw new SetupError(`The shop refused ${method} ${path}.`);
+      if (!response.ok) throw new TourError(`The shop refused ${method} ${path}.`);
       return JSON.parse(answer);
     },
 
@@ -36,7 +35,7 @@ export function tourClient(apiUrl: string, { report, signal }: Required<Progress
           return report(`  GET ${path}\n    ${response.status} ${text}`);
         }
         if (Date.now() > deadline) {
-          throw new SetupError(
+          throw new TourError(
             `GET ${path} did not show ${JSON.stringify(expected)} within ${TIMEOUT_SECONDS} seconds. ` +
               `Its last answer was ${response.status} ${text}. The emulator's log may say why.`,
           );

@@ -15,10 +15,15 @@ import {
   ReceiveMessageCommand,
   SQSClient,
 } from '@aws-sdk/client-sqs';
-import type { StackResource } from '../../../../lib/local/deploy/deployed-stack.ts';
-import { SetupError } from '../../../../lib/local/setup-error.ts';
+import { TourError } from './progress.ts';
 
 const TIMEOUT_SECONDS = 45;
+
+export interface StackResource {
+  /** Such as `AWS::SNS::Topic`. */
+  readonly type: string;
+  readonly physicalId: string;
+}
 
 export interface TappedEvent {
   readonly type: string;
@@ -102,7 +107,7 @@ function tap(destination: string, QueueUrl: string, unwrap: (body: string) => Ta
       if (event) return event;
       if (Date.now() > deadline) {
         const types = received.map(({ type }) => type).join(', ') || 'nothing';
-        throw new SetupError(
+        throw new TourError(
           `An event did not arrive from ${destination} within ${TIMEOUT_SECONDS} seconds. It has delivered ${types}.`,
         );
       }

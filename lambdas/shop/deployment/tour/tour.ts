@@ -1,17 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import type { Progress } from '../../../../lib/local/emulator/python.ts';
-import { SetupError } from '../../../../lib/local/setup-error.ts';
-import type { Shop } from '../../../../scripts/start/shop.ts';
 import { tourClient } from './client.ts';
-import { type Tap, type TappedEvent, tapDestinations } from './taps.ts';
+import { type Progress, TourError } from './progress.ts';
+import { type StackResource, type Tap, type TappedEvent, tapDestinations } from './taps.ts';
+
+interface Shop {
+  /** Has no slash at its end. */
+  readonly apiUrl: string;
+  readonly resources: readonly StackResource[];
+}
 
 /** Shows the deployed shop at work. Throws if anything does not arrive. */
-export async function runTour(shop: Shop, progress: Required<Progress>): Promise<void> {
+export async function runTour(shop: Shop, progress: Progress): Promise<void> {
   const { report, signal } = progress;
   await using cleanUp = new AsyncDisposableStack();
   const taps = await tapDestinations(shop.resources, cleanUp);
   const topic = taps.find(({ destination }) => destination === 'SNS');
-  if (!topic || taps.length < 2) throw new SetupError('The shop needs a topic and a bus.');
+  if (!topic || taps.length < 2) throw new TourError('The shop needs a topic and a bus.');
 
   const { send, waitFor } = tourClient(shop.apiUrl, progress);
   // An emulator of the user's own may still hold the guest of an earlier tour.
