@@ -1,4 +1,6 @@
 import { spawn } from 'node:child_process';
+import { stripVTControlCharacters } from 'node:util';
+import { guardGroup, killGroup } from './process-group.ts';
 import { SetupError } from './setup-error.ts';
 
 export interface RunOptions {
@@ -6,6 +8,8 @@ export interface RunOptions {
   readonly env?: NodeJS.ProcessEnv;
   /** Ends the command and everything it started. */
   readonly signal?: AbortSignal;
+  /** The first line of the error. By default, it quotes the command. */
+  readonly onFailure?: string;
 }
 
 const SHOWN_LINES = 40;
@@ -16,6 +20,7 @@ export async function run(command: string, args: readonly string[], options: Run
   signal?.throwIfAborted();
   // Whoever passes a signal answers for the ending. Otherwise the command shares our group, and so our Ctrl-C.
   const child = spawn(command, args, { cwd, env, detached: signal !== undefined, stdio: ['ignore', 'pipe', 'pipe'] });
+  if (signal) guardGroup(child);
   let stdout = '';
   let printed = '';
   child.stdout.setEncoding('utf8').on('data', (text: string) => {
@@ -34,20 +39,10 @@ export async function run(command: string, args: readonly string[], options: Run
 
   signal?.throwIfAborted();
   if (status === 0) return stdout;
-  throw new SetupError(`\`${[command, ...args].join(' ')}\` failed (${status}):\n${lastLines(printed)}`);
+  const { onFailure = `\`${[command, ...args].join(' ')}\` failed (${status}):` } = options;
+  throw new SetupError(`${onFailure}\n${lastLines(printed)}`);
 }
 
 export function lastLines(text: string): string {
-  return text.trimEnd().split('\n').slice(-SHOWN_LINES).join('\n');
-}
-
-/** Ends a child that was spawned detached, with all its descendants. */
-export function killGroup(pid: number | undefined): void {
-  if (pid === undefined) return;
-  try {
-    process.kill(-pid, 'SIGKILL');
-  } catch (error) {
-    // Already gone. macOS says EPERM when only zombies are left.
-    if (!['ESRCH', 'EPERM'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
-  }
+  return stripVTControlCharacters(text).replaceAll('\t', '  ').trimEnd().split(/\r?\n/).slice(-SHOWN_LINES).join('\n');
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, globSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join, relative } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
@@ -6,7 +6,7 @@ import { ROOT } from '../../lib/local/paths.ts';
 import { declarations } from './declarations.ts';
 import { LAMBDA_BUNDLING } from './lambdas.ts';
 import { LICENCES_FILE, licences } from './licences.ts';
-import { DIST, type Files } from './output.ts';
+import { DIST, EMULATOR_FILES, type Files } from './output.ts';
 
 const FOLDER = join(DIST, 'package');
 
@@ -68,6 +68,7 @@ export async function buildLibrary(): Promise<Files> {
   ]);
   return new Map([
     ...code,
+    ...globSync(EMULATOR_FILES, { cwd: ROOT }).map((path) => [path, readFileSync(join(ROOT, path), 'utf8')] as const),
     ...(await declarations(entries, IMPORT_ONLY)),
     [LICENCES_FILE, licences(command.metafile, commonJs.metafile)],
   ]);

@@ -8,16 +8,19 @@ export type Files = Map<string, string>;
 
 export const DIST = join(ROOT, 'dist');
 
+/** `outbox dev` reads these from beside its code. */
+export const EMULATOR_FILES = 'lib/local/emulator/*.{py,txt}';
+
 const SOURCES = [
   'lib/**/*.ts',
   'lib/console/page/**/*.{tsx,css,html,svg}',
+  EMULATOR_FILES,
   'lambdas/*.ts',
   'bin/outbox.ts',
   'scripts/build/*.ts',
   'package*.json',
   'tsconfig*.json',
 ];
-const UNPUBLISHED = ['lib/local/**'];
 
 /**
  * Brings dist/<part> up to date, unless it was built from these very sources.
@@ -41,7 +44,7 @@ export async function refresh(part: string, build: () => Promise<Files>): Promis
 
 function digestSources(): string {
   const hash = createHash('sha256');
-  for (const path of globSync(SOURCES, { cwd: ROOT, exclude: UNPUBLISHED }).sort()) {
+  for (const path of globSync(SOURCES, { cwd: ROOT }).sort()) {
     hash.update(`${path}\0${read(join(ROOT, path))}\0`);
   }
   return hash.digest('hex');

@@ -1,37 +1,44 @@
-import { constants } from 'node:os';
-import { Command, InvalidArgumentError } from 'commander';
+import { once as next } from 'node:events';
+import { Command } from 'commander';
+import { TourError } from '../../lambdas/shop/deployment/tour/progress.ts';
+import { runTour } from '../../lambdas/shop/deployment/tour/tour.ts';
+import { note, print } from '../../lib/cli/terminal.ts';
+import { interruption, signalOf, statusAfter } from '../../lib/local/dev/interruption.ts';
+import { parsePort, USUAL_PORT } from '../../lib/local/dev/port.ts';
+import { serve } from '../../lib/local/dev/serve.ts';
+import { type Session, withSession } from '../../lib/local/dev/session.ts';
+import { LOCAL } from '../../lib/local/paths.ts';
 import { SetupError } from '../../lib/local/setup-error.ts';
-import { launch } from './launch.ts';
+import { asShop, SHOP_APP } from './shop.ts';
 
-const DEFAULT_PORT = 4566;
-const PARENT_CHECK_MS = 1_000;
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError('Give a number from 0 (any free port) to 65535.');
-}
+/** They share one emulator, and are deployed in this order. */
+const APPS = [SHOP_APP];
 
 const { once, port } = new Command('npm start --')
   .description('Deploys the example shop to a local AWS emulator, follows an order through it, and keeps serving.')
   .option('--once', 'exit after the tour, with a failure if anything did not arrive', false)
-  .option('--port <number>', "the emulator's port; another is taken if it is busy", parsePort, DEFAULT_PORT)
+  .option('--port <number>', "the emulator's port; another is taken if it is busy", parsePort, USUAL_PORT)
   .parse()
   .opts<{ once: boolean; port: number }>();
 
-const interruption = new AbortController();
-for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(name, () => interruption.abort(name));
-// A closed terminal or pipe must not end this process before it has cleaned up.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => interruption.abort('SIGHUP'));
-// A parent that was killed outright passes on no signal.
-const parent = process.ppid;
-setInterval(() => process.ppid === parent || interruption.abort('SIGHUP'), PARENT_CHECK_MS);
+async function tourAndServe(session: Session): Promise<void> {
+  const { signal } = session;
+  const shop = asShop(session.deployed().stacks[0]);
+  await Promise.race([runTour(shop, { report: (text) => print(text.split('\n')), signal }), next(signal, 'abort')]);
+  signal.throwIfAborted();
+  if (once) return;
+  print(['', `The shop is at ${shop.apiUrl}`]);
+  await serve(session, { watch: true });
+}
 
-const { signal } = interruption;
+const signal = interruption();
 try {
-  await launch({ once, port, signal, report: console.log });
+  await withSession({ apps: APPS, folder: LOCAL, port, signal, report: (line) => print([line]) }, tourAndServe);
   process.exit(0);
 } catch (error) {
-  if (signal.aborted) process.exit(128 + constants.signals[signal.reason as NodeJS.Signals]);
-  console.error(error instanceof SetupError ? `\n${error.message}` : error);
+  const interruptedBy = signalOf(signal);
+  if (interruptedBy) process.exit(statusAfter(interruptedBy));
+  if (error instanceof SetupError || error instanceof TourError) note(['', ...error.message.split('\n')]);
+  else console.error(error);
   process.exit(1);
 }

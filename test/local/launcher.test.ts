@@ -7,11 +7,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CreateFunctionCommand, InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { shellScript } from '../../lib/local/dev/environment/env-file.ts';
 import { EMBEDDED_ENDPOINT, loopbackEndpoint, openEmulator } from '../../lib/local/emulator/emulator.ts';
 import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
 import { isHealthy } from '../../lib/local/emulator/health.ts';
 import { ROOT } from '../../lib/local/paths.ts';
-import { shellScript } from '../../scripts/start/env-file.ts';
 
 afterEach(() => {
   vi.unstubAllEnvs();

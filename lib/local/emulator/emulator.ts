@@ -3,7 +3,7 @@ import { isHealthy } from './health.ts';
 import { startMiniStack } from './ministack.ts';
 import type { Emulator, EmulatorOptions } from './running-emulator.ts';
 
-/** `.local/env` repeats the endpoint under this name, so that a shell which sourced it is not taken to ask for it. */
+/** The env file repeats the endpoint under this name, so that a shell which sourced it is not taken to ask for it. */
 export const EMBEDDED_ENDPOINT = 'OUTBOX_EMBEDDED_ENDPOINT';
 
 /** The emulator that `AWS_ENDPOINT_URL` names, or else a MiniStack of our own. */
@@ -15,7 +15,7 @@ export async function openEmulator(options: EmulatorOptions = {}): Promise<Emula
   if (!(await isHealthy(endpoint))) {
     throw new SetupError(
       `AWS_ENDPOINT_URL is ${named}, but no LocalStack answers there. ` +
-        'Start it (`docker compose up -d`), or unset AWS_ENDPOINT_URL to use the embedded emulator.',
+        'Start it, or unset AWS_ENDPOINT_URL to use the embedded emulator.',
     );
   }
   return { endpoint, embedded: false, ended: new Promise(() => {}), stop: async () => {} };

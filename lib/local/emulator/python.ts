@@ -15,27 +15,33 @@ export interface Progress {
   readonly signal?: AbortSignal;
 }
 
+export interface PythonOptions extends Progress {
+  /** Where the environment is kept. By default, in the checkout. */
+  readonly cacheFolder?: string;
+}
+
 /** Returns the interpreter of a private environment that holds the requirements, and makes it on first use. */
-export async function privatePython(name: string, requirements: string, progress: Progress = {}): Promise<string> {
-  const { report, signal } = progress;
+export async function privatePython(name: string, requirements: string, options: PythonOptions = {}): Promise<string> {
+  const { report, signal, cacheFolder = LOCAL } = options;
   const { command, version } = await findPython();
   const digest = createHash('sha256')
     .update(version)
     .update(await readFile(requirements));
-  const home = join(LOCAL, `${name}-${digest.digest('hex').slice(0, 12)}`);
+  const home = join(cacheFolder, `${name}-${digest.digest('hex').slice(0, 12)}`);
   if (existsSync(interpreter(home))) return interpreter(home);
 
-  report?.(`Installing ${name} into .local/ with ${version} (first run only)`);
-  await mkdir(LOCAL, { recursive: true });
+  report?.(`Installing ${name} into ${cacheFolder} with ${version} (first run only)`);
+  await mkdir(cacheFolder, { recursive: true }).catch(({ message }: Error) => {
+    throw new SetupError(`Could not make ${cacheFolder} (${message}). Set XDG_CACHE_HOME to a folder of yours.`);
+  });
   // An environment appears whole or not at all, so two runs may race, and an interrupted one spoils nothing.
   const draft = await mkdtemp(`${home}.draft-`);
   try {
-    await run(command, ['-m', 'venv', draft], { signal }).catch((error: Error) => {
-      const remedy = 'On Debian and Ubuntu, install the python3-venv package.';
-      throw new SetupError(`${version} could not make a virtual environment. ${remedy}\n${error.message}`);
-    });
+    const noVenv = `${version} could not make a virtual environment. On Debian and Ubuntu, install the python3-venv package.`;
+    await run(command, ['-m', 'venv', draft], { signal, onFailure: noVenv });
     const install = ['-m', 'pip', 'install', '--disable-pip-version-check', '--no-input', '-r', requirements];
-    await run(interpreter(draft), install, { signal });
+    const noInstall = `pip could not install ${name}. Check that it can reach PyPI, or the index in PIP_INDEX_URL.`;
+    await run(interpreter(draft), install, { signal, onFailure: noInstall });
     // What is there without an interpreter was made by a Python that has since been moved or removed.
     if (existsSync(home) && !existsSync(interpreter(home))) await rm(home, { recursive: true, force: true });
     await rename(draft, home).catch((error: unknown) => {

@@ -1,4 +1,4 @@
-import type { Progress } from './python.ts';
+import type { PythonOptions } from './python.ts';
 
 export interface Emulator {
   readonly endpoint: string;
@@ -10,7 +10,7 @@ export interface Emulator {
   stop(): Promise<void>;
 }
 
-export interface EmulatorOptions extends Progress {
+export interface EmulatorOptions extends PythonOptions {
   /** Used if it is free. By default, any free port. */
   readonly port?: number;
   /** By default, the log is deleted with the emulator. */
