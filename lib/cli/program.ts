@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { asyncapiCommand } from './asyncapi.ts';
+import { devCommand } from './dev.ts';
 import { acceptJsonAnywhere } from './json-flag.ts';
 import { modulesCommand } from './modules.ts';
 import { addPlaceOptions, withPlaceFlags } from './operate/command.ts';
@@ -27,12 +28,13 @@ Examples:
   outbox dead list                  what, and why?
   outbox events order/42            one key's story
   outbox redrive --all              release it, once the cause is fixed
+  outbox dev                        run this CDK app with no AWS account
   outbox help skip                  more on one command`;
 
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('dynamodb-outbox/package.json');
   const program = addPlaceOptions(new Command('outbox'))
-    .description('Operate a dynamodb-outbox, and check its modules and contracts.')
+    .description('Operate a dynamodb-outbox, run it locally, and check its modules and contracts.')
     .version(version)
     .addHelpText('after', HELP);
   const commands = [
@@ -45,7 +47,7 @@ export function createProgram(): Command {
       redriveCommand(),
       skipCommand(),
     ],
-    ...[replayCommand(), flushCommand(), doctorCommand(), modulesCommand(), asyncapiCommand()],
+    ...[replayCommand(), flushCommand(), doctorCommand(), devCommand(), modulesCommand(), asyncapiCommand()],
   ];
   for (const command of commands) program.addCommand(command);
   acceptJsonAnywhere(program);
