@@ -31,8 +31,9 @@ export async function publishIsolating(
   try {
     return await send(messages);
   } catch (error) {
-    const { name, message, $metadata } = error as Error & { $metadata?: { httpStatusCode?: number } };
-    const contentFault = $metadata?.httpStatusCode === 413 || isContentFault(name, message);
+    const { name, message, $metadata } = (error ?? {}) as Error & { $metadata?: { httpStatusCode?: number } };
+    const isText = typeof name === 'string' && typeof message === 'string';
+    const contentFault = $metadata?.httpStatusCode === 413 || (isText && isContentFault(name, message));
     if (contentFault && messages.length > 1) {
       return (await Promise.all(messages.map((one) => publishIsolating([one], send, isContentFault)))).flat();
     }

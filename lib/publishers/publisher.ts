@@ -31,12 +31,12 @@ export interface Publisher {
   sizeOf?(message: OutgoingMessage): number;
   /**
    * Returns a result for each message, in order. A throw, or a missing result, counts as `failed`.
-   * Two messages of one key are never in flight together, so a call's messages may be sent in any order.
+   * A call's messages may be sent in any order. Two of one key are in flight together only with pipelined sending.
    */
   publish(
     messages: readonly OutgoingMessage[],
     options: { readonly signal: AbortSignal },
   ): Promise<readonly PublishResult[]>;
-  /** Runs in each invocation before the first send, and every 10 seconds after. While it throws, every send fails. */
+  /** Runs before an invocation's first send to this destination, and every 10 seconds after. While it throws, every send fails. */
   check?(options: { readonly signal: AbortSignal }): Promise<void>;
 }

@@ -4,4 +4,4 @@ export { type SnsPublisherOptions, snsPublisher } from '../publishers/sns.ts';
 export type { PolicyOverride, RetryPolicy } from '../runtime/relay-settings.ts';
 export { optionsFromEnvironment } from './config/from-environment.ts';
 export type { PublishFailure, RelayOptions, Route } from './config/options.ts';
-export { createRelay, createSweeper, type SweepReport } from './handlers.ts';
+export { createRelay, createSweeper, createWorker, type SweepReport } from './handlers.ts';

@@ -12,10 +12,11 @@ export const ENV = {
   /** The value of the `Outbox` metric dimension. */
   name: 'OUTBOX_NAME',
 
-  // The relay and the sweeper.
+  // The relay, the sweeper and the workers.
   relay: 'OUTBOX_RELAY',
   deadLetterQueueUrl: 'OUTBOX_DEAD_LETTER_QUEUE_URL',
   streamFailureQueueUrl: 'OUTBOX_STREAM_FAILURE_QUEUE_URL',
+  workQueueUrl: 'OUTBOX_WORK_QUEUE_URL',
 
   // Consumers.
   subscription: 'OUTBOX_SUBSCRIPTION',

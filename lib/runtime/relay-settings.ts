@@ -37,12 +37,18 @@ export interface PolicyOverride extends EventPolicy {
 export interface RelayTuning extends EventPolicy {
   readonly overrides?: readonly PolicyOverride[];
   /**
+   * `pipelined` sends a key's events without waiting for each other, so they can arrive in any order. Choose it only if
+   * every subscriber restores the order, as `createConsumer` does.
+   * @default 'strict'
+   */
+  readonly sending?: 'strict' | 'pipelined';
+  /**
    * Calls in flight to each destination, and to the table.
    * @default 100
    */
   readonly maxConcurrentCalls?: number;
   /**
-   * Keys that the sweeper works on at once. It bounds the sweeper's memory.
+   * Keys that the sweeper, or one worker, works on at once. It bounds their memory.
    * @default 500
    */
   readonly sweepConcurrency?: number;

@@ -10,6 +10,7 @@ import { dynamoClaims } from './dynamo/claims.ts';
 import { dynamoCommits } from './dynamo/commits.ts';
 import { dynamoEvents } from './dynamo/events.ts';
 import { dynamoPositions } from './dynamo/positions.ts';
+import { dynamoRelayRecords } from './dynamo/relay-records.ts';
 import type { DynamoTable } from './dynamo/table.ts';
 import { dynamoIndex } from './dynamo/work-index.ts';
 import { DEFAULT_INDEX_SHARDS } from './layout.ts';
@@ -26,7 +27,7 @@ export interface ConnectionOptions {
    */
   readonly bucketName?: string;
   /**
-   * Must not be above the sweeper's count.
+   * How many shards of the index a writer spreads its events over.
    * @default the variable `OUTBOX_INDEX_SHARDS`, or 4
    */
   readonly indexShards?: number;
@@ -44,6 +45,7 @@ export function dynamoStore(table: DynamoTable): Store {
   return {
     ...dynamoEvents(table),
     ...dynamoIndex(table),
+    ...dynamoRelayRecords(table),
     ...dynamoCommits(table),
     ...dynamoClaims(table),
     ...dynamoPositions(table),

@@ -21,6 +21,12 @@ export interface EventRef {
   readonly sequence: number;
 }
 
+/** For what came in a message or a request. */
+export function isEventRef(value: unknown): value is EventRef {
+  const { log, sequence = 0 } = (value ?? {}) as Partial<EventRef>;
+  return typeof log === 'string' && log !== '' && Number.isSafeInteger(sequence) && sequence > 0;
+}
+
 export interface Attempts {
   /** Tries to publish since the commit, or since the last redrive. */
   readonly attempts: number;

@@ -14,6 +14,7 @@ import type {
   StoredEvent,
   SubscriptionRecord,
 } from './records.ts';
+import type { RelayStore } from './relay-records.ts';
 
 /** Reads are strongly consistent, except that of the index. Results line up with the arguments. */
 export interface EventStore {
@@ -72,7 +73,7 @@ export interface PositionStore {
   recordStart(subscription: string, startAt: number): Promise<number>;
 }
 
-export interface Store extends EventStore, IndexStore, CommitStore, ClaimStore, PositionStore {}
+export interface Store extends EventStore, IndexStore, RelayStore, CommitStore, ClaimStore, PositionStore {}
 
 /** Holds the data of events that are too large to travel. */
 export interface PayloadStore {

@@ -3,7 +3,7 @@ export const METRIC_NAMESPACE = 'DynamoDBOutbox';
 /** Every metric has the `Outbox` dimension. Those of a destination or a subscription have one more. */
 export const DIMENSION = { outbox: 'Outbox', destination: 'Destination', subscription: 'Subscription' } as const;
 
-/** From the relay and the sweeper, after each invocation. */
+/** From the relay, the sweeper and the workers, after each invocation. */
 export const RELAY_METRICS = {
   published: 'EventsPublished',
   /** Attempts that a destination did not accept. */
@@ -29,6 +29,8 @@ export const SWEEPER_METRICS = {
   deadBacklog: 'DeadBacklog',
   /** Stream batches that the mapping gave up on, and that the sweeper took over. */
   abandonedBatches: 'StreamBatchesAbandoned',
+  /** Buses that were deleted while events were being put on them. */
+  inDoubt: 'DestinationsInDoubt',
 } as const;
 
 /** From a consumer, after each invocation, with the `Subscription` dimension. */

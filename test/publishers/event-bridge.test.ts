@@ -66,6 +66,7 @@ test('an answer that leaves an entry out has not published it', async () => {
 test('a bus that is deleted between two invocations is noticed', async () => {
   const { write, relay } = await start();
   expect(await relay(await write(['a1']))).toEqual([]);
+  travel(10_000);
   aws.on('DescribeEventBus', awsError('ResourceNotFoundException'));
   expect([await relay(await write(['a2'])), sizes()]).toEqual([['a2'], [1]]);
 });
@@ -81,6 +82,7 @@ test('while the check is throttled, a bus seen in the last minute is trusted', a
   const { write, relay } = await start();
   await relay(await write(['a1']));
   aws.on('DescribeEventBus', awsError('ThrottlingException', 'Rate exceeded'));
+  travel(10_000);
   expect(await relay(await write(['a2']))).toEqual([]);
   travel(MINUTE);
   expect(await relay(await write(['a3']))).toEqual(['a3']);

@@ -4,6 +4,7 @@ import { createOutbox, defineEvent, type EmitOptions } from 'dynamodb-outbox';
 import {
   createRelay,
   createSweeper,
+  createWorker,
   type OutgoingMessage,
   type Publisher,
   type RelayOptions,
@@ -85,6 +86,7 @@ export async function setUp(to: Publisher | Publisher[], options: Partial<RelayO
 
   return {
     tableName,
+    options: all,
     outbox,
     connection,
     newRecords,
@@ -105,6 +107,20 @@ export async function setUp(to: Publisher | Publisher[], options: Partial<RelayO
       const records = (await newRecords()).filter(({ dynamodb }) => dynamodb.NewImage.body);
       return records.sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));
     },
+
+    /** Marks records as just written, as DynamoDB does. Without this they look old, and their events are read. */
+    fresh: <T extends { dynamodb: object }>(records: T[]) =>
+      records.map((record) => {
+        const ApproximateCreationDateTime = Math.floor(Date.now() / 1000);
+        return { ...record, dynamodb: { ...record.dynamodb, ApproximateCreationDateTime } };
+      }),
+
+    /** Gives the messages to one worker. */
+    work: (bodies: string[], remainingMs = MINUTE) =>
+      createWorker(all)(
+        { Records: bodies.map((body, index) => ({ messageId: `m${index}`, body })) } as never,
+        context(remainingMs),
+      ),
 
     /** Returns the names of the records that the relay asks to be given again. */
     async relay(Records: Awaited<ReturnType<typeof newRecords>>, remainingMs = MINUTE) {

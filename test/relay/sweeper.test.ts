@@ -3,7 +3,7 @@ import { createOutbox } from 'dynamodb-outbox';
 import { createSweeper } from 'dynamodb-outbox/relay';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SWEEPER_METRICS } from '../../lib/telemetry/metric-names.ts';
-import { awsError, injectFaults, json } from '../support/faults.ts';
+import { awsError, hang, injectFaults, json } from '../support/faults.ts';
 import { createQueue, drain } from '../support/resources.ts';
 import { MINUTE, Noted, nameIn, ofKey, output, ownPublisher, range, setUp, travel } from './fixture.ts';
 
@@ -137,6 +137,7 @@ test("empties the stream's on-failure queue, counts the pointers and publishes t
   for (const _ of range(12)) await sqs.send(new SendMessageCommand({ QueueUrl: queue.url, MessageBody }));
   vi.stubEnv('OUTBOX_STREAM_FAILURE_QUEUE_URL', queue.url);
   onTestFinished(() => void vi.unstubAllEnvs());
+  aws.on('ReceiveMessage', ({ input }) => (input.WaitTimeSeconds > 0 ? undefined : json({})), { times: 1 });
 
   await sweep();
   expect([metric(SWEEPER_METRICS.abandonedBatches), await drain(queue), to.accepted]).toEqual([12, [], ['a1']]);
@@ -183,4 +184,37 @@ test('an event that makes a publisher throw for its whole call does not keep its
   }
   for (let sweeps = 0; sweeps < 20 && to.accepted.length < 2; sweeps++) await sweep({ afterMs: 10 * MINUTE });
   expect(to.accepted.sort()).toEqual(['a1', 'c1']);
+});
+
+test.each([
+  ['one read of its log fails', ['Query'], []],
+  ['the table then takes no write either', ['Query', 'UpdateItem'], ['a1']],
+])('after an outage, a key goes on with the next sweep though %s', async (_, broken, doubled) => {
+  let isDown = true;
+  const to = ownPublisher({ publish: async (messages) => (isDown ? [] : accept(messages)) });
+  const { write, sweep } = await setUp(to);
+  await write(namesOf('a', 4));
+  await sweep();
+  isDown = false;
+  const ofEvents = ({ input }) => !input.IndexName && input.Key?.sk.S !== 'sweeper';
+  for (const operation of broken)
+    aws.on(operation, (call) => (ofEvents(call) ? awsError('AccessDeniedException')(call) : undefined));
+  expect(await sweep()).toMatchObject({ published: 1, finished: false });
+  aws.reset();
+  await sweep();
+  expect(to.accepted).toEqual([...doubled, ...namesOf('a', 4)]);
+});
+
+test('a function that dies while it frees a key leaves the rest to the next sweep', async () => {
+  let state = 'down';
+  const to = ownPublisher({ publish: async (messages) => (state === 'down' ? [] : accept(messages)) });
+  const { write, sweep } = await setUp(to);
+  await write(namesOf('a', 3));
+  await sweep();
+  state = 'up';
+  aws.on('Query', (call) => (call.input.IndexName ? undefined : hang(call)));
+  await sweep({ remainingMs: 1500 });
+  aws.reset();
+  await sweep();
+  expect([...new Set(to.accepted)]).toEqual(namesOf('a', 3));
 });

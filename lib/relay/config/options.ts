@@ -20,7 +20,7 @@ export interface PublishFailure {
   readonly dead: boolean;
 }
 
-/** The relay and the sweeper take the same options, and must be given the same routes. */
+/** The relay, the sweeper and the workers take the same options, and must be given the same routes. */
 export interface RelayOptions extends RelayTuning, ConnectionOptions {
   /** An event goes to the destinations of every route that matches. One that matches none is dead. */
   readonly routes: readonly Route[];
@@ -36,4 +36,9 @@ export interface RelayOptions extends RelayTuning, ConnectionOptions {
    * @default the variable `OUTBOX_DEAD_LETTER_QUEUE_URL`. With neither, dead events are only in the table.
    */
   readonly deadLetterQueueUrl?: string;
+  /**
+   * The standard SQS queue whose messages invoke `createWorker`.
+   * @default the variable `OUTBOX_WORK_QUEUE_URL`. With neither, the relay and the sweeper do all the work.
+   */
+  readonly workQueueUrl?: string;
 }

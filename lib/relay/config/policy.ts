@@ -11,6 +11,9 @@ const DEFAULT_RETRY: Required<RetryPolicy> = {
   maxAttempts: Infinity,
 };
 
+/** An event this young is probably with the relay, so the sweeper leaves it alone. */
+export const RELAY_HEAD_START_MS = 2000;
+
 export interface Policy extends Required<RetryPolicy> {
   readonly retentionMs: number | 'forever';
 }
@@ -35,7 +38,10 @@ export function expiryOf({ retentionMs }: Pick<Policy, 'retentionMs'>, settledAt
 }
 
 export function assertTuning(tuning: RelayTuning): void {
-  const { overrides = [], maxConcurrentCalls = 1, sweepConcurrency = 1 } = tuning;
+  const { overrides = [], maxConcurrentCalls = 1, sweepConcurrency = 1, sending = 'strict' } = tuning;
+  if (sending !== 'strict' && sending !== 'pipelined') {
+    throw new OutboxError('INVALID_CONFIG', `sending is ${JSON.stringify(sending)}. Give "strict" or "pipelined".`);
+  }
   assertCount('maxConcurrentCalls', maxConcurrentCalls);
   assertCount('sweepConcurrency', sweepConcurrency);
   for (const { types } of overrides) assertPatterns(types, 'An override');

@@ -24,8 +24,13 @@ export function reportRelay({ published, failed, retried, dead, lagsMs, destinat
 }
 
 /** A sweep that could not measure the backlog does not count, so that the alarm on missing sweeps covers it. */
-export function reportSweep(sweep: { published: number; backlog?: Backlog; abandonedBatches?: number }): void {
-  const { published, backlog, abandonedBatches } = sweep;
+export function reportSweep(sweep: {
+  published: number;
+  backlog?: Backlog;
+  abandonedBatches?: number;
+  inDoubt?: number;
+}): void {
+  const { published, backlog, abandonedBatches, inDoubt } = sweep;
   publishMetrics([
     [SWEEPER_METRICS.sweeps, backlog && 1],
     [SWEEPER_METRICS.swept, published],
@@ -33,5 +38,6 @@ export function reportSweep(sweep: { published: number; backlog?: Backlog; aband
     [SWEEPER_METRICS.deadBacklog, backlog?.dead],
     [SWEEPER_METRICS.oldestPendingAge, backlog && backlog.oldestPendingAgeMs / 1000, 'Seconds'],
     [SWEEPER_METRICS.abandonedBatches, abandonedBatches],
+    [SWEEPER_METRICS.inDoubt, inDoubt],
   ]);
 }

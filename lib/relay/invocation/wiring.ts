@@ -1,10 +1,17 @@
 import { fromEnv } from '../../runtime/environment.ts';
+import { overrides } from '../../runtime/overrides.ts';
 import { connector } from '../../store/connect.ts';
 import { invocationLog } from '../../telemetry/log.ts';
 import type { RelayOptions } from '../config/options.ts';
 import { createRouting } from '../config/routing.ts';
 import { sendDeadLetter } from '../sending/dead-letter.ts';
+import { sqsWorkQueue, type WorkQueue } from '../sending/work-queue.ts';
 import type { RelayParts } from './shared-calls.ts';
+
+interface RelayOverrides {
+  /** Used in place of SQS. */
+  readonly workQueue?: WorkQueue;
+}
 
 /** Checks the options once, and returns what wires each invocation to AWS and to the log. */
 export function partsFrom(options: RelayOptions): () => RelayParts {
@@ -14,10 +21,14 @@ export function partsFrom(options: RelayOptions): () => RelayParts {
   return () => {
     const log = invocationLog();
     const queueUrl = options.deadLetterQueueUrl ?? fromEnv('deadLetterQueueUrl');
+    const workQueueUrl = options.workQueueUrl ?? fromEnv('workQueueUrl');
     return {
       connection: connect(),
       routing,
       options,
+      workQueue: workQueueUrl
+        ? ((overrides() as RelayOverrides | undefined)?.workQueue ?? sqsWorkQueue(workQueueUrl))
+        : undefined,
       copyDeadEvent: async (letter) => (queueUrl === undefined ? undefined : sendDeadLetter(queueUrl, letter)),
       onError: (error) => log.caught('Work was left for a later run', error),
       async onFailure(failure) {

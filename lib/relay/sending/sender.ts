@@ -1,7 +1,8 @@
-import { shorten } from '../../events/errors.ts';
+import { describeError, shorten } from '../../events/errors.ts';
+import { ACCEPTED } from '../../publishers/broker-call.ts';
 import type { OutgoingMessage, Publisher, PublishResult } from '../../publishers/publisher.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { type Batcher, createBatcher } from '../invocation/batcher.ts';
+import { type Batcher, createBatcher } from './batcher.ts';
 import { timed, type Unanswered } from './call-timeout.ts';
 
 const CHECK_INTERVAL_MS = 10_000;
@@ -14,15 +15,17 @@ export type SendResult =
 
 export interface Sender {
   send(message: OutgoingMessage, timeoutMs: number): Promise<SendResult>;
-  /** Starts the destination's check, so that it runs beside the table reads. */
-  prepare(timeoutMs: number): void;
+}
+
+interface Limits {
+  readonly clock: Clock;
+  readonly stopAt: number;
+  readonly maxConcurrent: number;
+  afterCheck(publisher: Publisher): void;
 }
 
 /** One destination for one invocation: packs messages into calls, and gives every call a timeout. */
-export function createSender(
-  publisher: Publisher,
-  { clock, stopAt, maxConcurrent }: { clock: Clock; stopAt: number; maxConcurrent: number },
-): Sender {
+export function createSender(publisher: Publisher, { clock, stopAt, maxConcurrent, afterCheck }: Limits): Sender {
   const batchers = new Map<number, Batcher<OutgoingMessage, SendResult>>();
   let lastCheck: { at: number; problem: Promise<Unanswered | undefined> } | undefined;
 
@@ -34,6 +37,7 @@ export function createSender(
       // Only a pass is remembered, so that a retry asks again.
       void problem.then((found) => {
         if (found !== undefined) lastCheck = undefined;
+        afterCheck(publisher);
       });
     }
     return lastCheck?.problem;
@@ -44,12 +48,10 @@ export function createSender(
     if (problem === undefined && clock.now() >= stopAt) return messages.map(() => ({ status: 'unsent' }));
     const outcome =
       problem ?? (await timed({ clock, stopAt }, timeoutMs, (options) => publisher.publish(messages, options)));
-    return messages.map((_, index) => (outcome.status === 'answered' ? known(outcome.value?.[index]) : outcome));
+    return messages.map((_, index) => (outcome.status === 'answered' ? resultAt(outcome.value, index) : outcome));
   };
 
   return {
-    prepare: (timeoutMs) => void check(timeoutMs),
-
     send(message, timeoutMs) {
       let batcher = batchers.get(timeoutMs);
       if (!batcher) {
@@ -68,9 +70,15 @@ export function createSender(
   };
 }
 
-/** A message has failed unless it is known to have been accepted. */
-function known(result: PublishResult | undefined): PublishResult {
-  if (result?.status === 'accepted') return result;
-  const reason = shorten(String(result?.reason ?? 'The publisher gave no result for this message'));
-  return { status: result?.status === 'refused' ? 'refused' : 'failed', reason };
+/** A message has failed unless it is known to have been accepted. Whatever one result holds, it spoils no other. */
+function resultAt(results: readonly PublishResult[] | undefined, index: number): PublishResult {
+  try {
+    const result = results?.[index];
+    if (result?.status === 'accepted') return ACCEPTED;
+    const reason: unknown = result?.reason ?? 'The publisher gave no result for this message';
+    const status = result?.status === 'refused' ? 'refused' : 'failed';
+    return { status, reason: typeof reason === 'string' ? shorten(reason) : describeError(reason) };
+  } catch (error) {
+    return { status: 'failed', reason: describeError(error) };
+  }
 }

@@ -11,7 +11,8 @@ export async function drainAbandonedBatches(queueUrl: string, hasTime: () => boo
   const { sdk, client } = await loadSqs();
   let count = 0;
   for (let receives = 0; receives < MAX_RECEIVES && hasTime(); receives++) {
-    const receive = new sdk.ReceiveMessageCommand({ QueueUrl: queueUrl, MaxNumberOfMessages: 10, WaitTimeSeconds: 0 });
+    // A short poll asks only some of SQS's servers, and can miss every message.
+    const receive = new sdk.ReceiveMessageCommand({ QueueUrl: queueUrl, MaxNumberOfMessages: 10, WaitTimeSeconds: 1 });
     const { Messages = [] } = await client.send(receive, callOptions());
     if (Messages.length === 0) break;
     const Entries = Messages.map(({ ReceiptHandle }, index) => ({ Id: String(index), ReceiptHandle }));

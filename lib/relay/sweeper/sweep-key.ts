@@ -1,6 +1,8 @@
 import type { EventRef, IndexEntry } from '../../store/records.ts';
 import type { Run } from '../invocation/shared-calls.ts';
-import { type Lane, runLane, toLanes } from '../lanes/lane.ts';
+import { drainKey } from '../lanes/drain-key.ts';
+import { type Lane, laneOf } from '../lanes/lane.ts';
+import { runLane } from '../lanes/run-lane.ts';
 
 /** How far an event is pushed back while an earlier one blocks it. Whoever frees the key sends it sooner. */
 const HOLD_MS = 15 * 60_000;
@@ -17,16 +19,18 @@ export interface KeySweep {
 }
 
 /** Sweeps one key. It reads the log a page at a time, so a long backlog takes no more room than a short one. */
-export function sweepKey(run: Run, first: readonly Due[], firstLast: number, onEnd: () => void): KeySweep {
-  let entries = [...first];
-  let last = firstLast;
+export function sweepKey(run: Run, first: Lane, onEnd: () => void): KeySweep {
+  const { log, toEnd } = first;
+  let entries: Due[] = [...first.wakeups];
+  let { last } = first;
   let lane: Lane;
 
   const work = async (): Promise<void> => {
     do {
       const lowest = entries.reduce((low, entry) => (entry.sequence < low.sequence ? entry : low));
-      lane = { ...(toLanes([lowest], 'sweeper')[0] as Lane), last };
+      lane = { ...laneOf(log, [lowest], 'sweeper'), last, toEnd };
       await runLane(run, lane);
+      if (lane.halt?.reason === 'far-behind') lane = await drainKey(run, { log, sequence: lane.halt.sequence });
       const { halt, reached = 0 } = lane;
       const beyond = entries.filter(
         ({ sequence }) => sequence > (halt?.sequence ?? Math.max(reached, lowest.sequence)),

@@ -5,6 +5,11 @@ import type { IndexStore } from '../store.ts';
 import { FORMAT, formatTime, type Item, itemKey, listName, number, numberIn, text, toIndexEntry } from './items.ts';
 import { type DynamoTable, getItem, namesIn, updateItem } from './table.ts';
 
+/** The shard of the index that an item is in, or 0. */
+export function shardIn({ list }: Item): number {
+  return Number(list?.S?.slice(list.S.indexOf('#') + 1)) || 0;
+}
+
 export function dynamoIndex(table: DynamoTable): IndexStore {
   const readSweep: IndexStore['readSweep'] = async () => {
     const item = await getItem(table, itemKey.sweeper());

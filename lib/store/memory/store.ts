@@ -4,6 +4,7 @@ import type { IndexEntry } from '../records.ts';
 import type { ClaimStore, IndexStore, PayloadStore, PositionStore, Store } from '../store.ts';
 import { memoryCommits, putClaim } from './commits.ts';
 import { memoryEvents } from './events.ts';
+import { memoryRelayRecords } from './relay-records.ts';
 import { type MemoryTable, memoryTable, positionId, refId } from './table.ts';
 
 export interface MemoryStoreOptions {
@@ -23,6 +24,7 @@ export function memoryStore({ shards = DEFAULT_INDEX_SHARDS, onCommit }: MemoryS
     table,
     ...memoryEvents(table),
     ...memoryIndex(table),
+    ...memoryRelayRecords(),
     ...memoryCommits(table, onCommit),
     ...memoryClaims(table),
     ...memoryPositions(table),

@@ -5,8 +5,8 @@ import type { Attempts, StoredEvent } from '../../store/records.ts';
 import { startSendSpan } from '../../telemetry/tracing.ts';
 import type { Policy } from '../config/policy.ts';
 import type { Run } from '../invocation/shared-calls.ts';
-import { timed } from './call-timeout.ts';
-import type { Sender, SendResult } from './sender.ts';
+import { timed } from '../sending/call-timeout.ts';
+import type { Sender, SendResult } from '../sending/sender.ts';
 
 interface Attempt {
   readonly record: Attempts;

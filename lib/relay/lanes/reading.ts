@@ -1,0 +1,56 @@
+import { hasExpired, isSettled } from '../../events/ordering.ts';
+import { findStartOfRun } from '../../store/log.ts';
+import type { EventRef, EventStatus, StoredEvent } from '../../store/records.ts';
+import type { Run } from '../invocation/shared-calls.ts';
+import type { Known, Lane } from './lane.ts';
+
+const PAGE_SIZE = { strict: 25, pipelined: 100 };
+
+/** The woken events as they stand, and the event before the first of them, in one round trip at most. */
+export async function readWoken(run: Run, lane: Lane): Promise<Known | undefined> {
+  const { log, wakeups } = lane;
+  const lowest = wakeups[0]?.sequence ?? 1;
+  const reads = wakeups.map(
+    (wakeup) => wakeup.untouched ?? (wakeup.body === undefined ? run.events : run.statuses).add(wakeup),
+  );
+  if (lowest > 1) reads.push(run.statuses.add({ log, sequence: lowest - 1 }));
+  const statuses = await Promise.all(reads);
+
+  const woken = new Map<number, StoredEvent>();
+  let first: number | undefined;
+  let lastFound: number | undefined;
+  wakeups.forEach(({ sequence, body, committedAt, untouched }, index) => {
+    const status = statuses[index];
+    if (status ? isSettled(status) : hasExpired(committedAt, run.clock.now())) lane.done.add(sequence);
+    if (!status) return;
+    woken.set(sequence, untouched || body === undefined ? (status as StoredEvent) : { ...status, body });
+    lastFound = sequence;
+    if (!isSettled(status)) first ??= sequence;
+  });
+
+  // The relay answers only for its own records. The others go on from a settled event to whatever lies behind it.
+  const next = first ?? (lane.owner === 'relay' ? undefined : lastFound);
+  if (next === undefined) return undefined;
+  const before = next === lowest ? statuses[wakeups.length] : woken.get(next - 1);
+  return { next, woken, page: [], before, atFront: false, atEnd: false, sent: 0, unasked: 0 };
+}
+
+/** Moves back to the key's earliest event that still has to be sent. */
+export async function findFront(run: Run, known: Known, from: EventRef): Promise<void> {
+  const { log } = from;
+  const read = (refs: readonly EventRef[]): Promise<(EventStatus | undefined)[]> =>
+    Promise.all(refs.map((ref) => run.statuses.add(ref)));
+  const sequence = await findStartOfRun(read, from, (event) => event !== undefined && !isSettled(event));
+  const [front, before] = await Promise.all([
+    run.events.add({ log, sequence }),
+    sequence > 1 ? run.statuses.add({ log, sequence: sequence - 1 }) : undefined,
+  ]);
+  Object.assign(known, { next: sequence, page: front ? [front] : [], before, atFront: true });
+}
+
+/** The woken events are at hand. Those before, between and after them come from the log. */
+export async function readPage(run: Run, { log }: Lane, known: Known, to: number | undefined): Promise<void> {
+  const limit = PAGE_SIZE[run.options.sending ?? 'strict'];
+  known.page = await run.store.readLog(log, { from: known.next, to, limit });
+  known.atEnd = known.page.length === 0;
+}
