@@ -83,6 +83,12 @@ export interface OutboxProps extends EventPolicyProps {
    */
   readonly indexShards?: number;
   /**
+   * Indexes that let `outbox events` and the console find events with no scan. Each costs one more write unit for each
+   * event. CloudFormation adds or removes only one index of an existing table in a deploy.
+   * @default - none: a search scans the table
+   */
+  readonly lookupIndexes?: readonly ('id' | 'correlationId')[];
+  /**
    * The most stream records in one invocation of the relay.
    * @default 1000
    */

@@ -70,12 +70,13 @@ export class Outbox extends Construct {
     const name = checkDimensionValue(this, 'outboxName', props.outboxName ?? `${Stack.of(this).stackName}/${path}`);
     const indexShards =
       checkCount(this, 'indexShards', props.indexShards, DEFAULT_INDEX_SHARDS) ?? DEFAULT_INDEX_SHARDS;
-    const storage = createStorage(this, removalPolicy, encryptionKey);
+    const storage = createStorage(this, removalPolicy, encryptionKey, props.lookupIndexes);
     this.environment = {
       [ENV.table]: storage.table.tableName,
       [ENV.bucket]: storage.bucket.bucketName,
       [ENV.indexShards]: String(indexShards),
       [ENV.name]: name,
+      ...(storage.lookupIndexes.length > 0 && { [ENV.lookup]: 'true' }),
     };
     this.#access = new Access(storage);
     this.#functions = { environment: this.environment, logRetention, removalPolicy, tracing };

@@ -26,6 +26,8 @@ export type OutboxErrorCode =
   | 'UNAVAILABLE'
   /** A stored or received event cannot be read. */
   | 'UNREADABLE_EVENT'
+  /** An operator has erased the event's data. */
+  | 'ERASED_EVENT'
   /** Consumers have emitted too long a chain of events, which suggests a loop. */
   | 'HOP_LIMIT';
 

@@ -2,6 +2,7 @@ import { type CloudEvent, parseCloudEvent, unreadable } from '../events/cloud-ev
 import { withPayload } from '../events/decode-data.ts';
 import { OutboxError } from '../events/errors.ts';
 import { hasExpired } from '../events/ordering.ts';
+import { erasedError, isErased } from '../events/tombstone.ts';
 import { backoffMs, sleep } from '../runtime/clock.ts';
 import { type EventRef, type EventStatus, keyOf, type Log, type StoredEvent } from './records.ts';
 import type { Connection } from './store.ts';
@@ -70,5 +71,6 @@ export function wireFormOf({ body }: StoredEvent): CloudEvent {
 
 /** The event with its data in place, fetched from S3 if it travelled by reference. */
 export async function withData({ payloads }: Connection, wire: CloudEvent): Promise<CloudEvent> {
+  if (isErased(wire)) throw erasedError(wire);
   return wire.dataref === undefined ? wire : withPayload(wire, await payloads.get(wire.dataref));
 }

@@ -53,7 +53,8 @@ export async function createStage(plans = {}) {
     {
       ...{ kind: 'outbox', version: 1, id: 'Outbox', name: 'test', ...place, streamArn: table.streamArn },
       ...{ indexShards: 4, sweeperFunctionName: 'sweeper', deadLetterQueue, pendingAgeAlarmSeconds: 1 },
-      relay: { destinations: [], routes: [] },
+      relay: { destinations: [TOPIC], routes: [{ types: ['*'], to: [0] }] },
+      ...plans[MANIFEST],
     },
     ...Object.values(subscriptions).map(({ manifest }) => manifest),
   ]);
@@ -80,6 +81,10 @@ async function newQueue(options) {
 
 /** Under this key, `createStage` takes options for the sweeper. */
 export const RELAY = Symbol('relay');
+/** Under this key, it takes fields for the outbox's manifest. */
+export const MANIFEST = Symbol('manifest');
+
+const TOPIC = { kind: 'topic', arn: 'arn:aws:sns:us-east-1:000000000000:events', fifo: false };
 
 /** Its consumer appends each event's `n` to a row for the key, so an event that is applied twice or late shows. */
 async function createSubscription(place, name, { fifo = false, readLog = true, startAt = 'beginning' }) {
@@ -113,7 +118,7 @@ async function createSubscription(place, name, { fifo = false, readLog = true, s
   const subscription = {
     manifest: {
       ...{ kind: 'subscription', version: 1, outboxId: 'Outbox', name, types: ['test.*'], functionTimeoutSeconds: 0 },
-      ...{ queue, deadLetterQueue, deliveryDeadLetterQueue, fifo, readLog, startAt },
+      ...{ queue, deadLetterQueue, deliveryDeadLetterQueue, fifo, readLog, startAt, source: TOPIC },
     },
     /** What the broker has delivered, and the consumer has not yet been given. */
     arrived: [],

@@ -1,7 +1,7 @@
 import { type CfnElement, Stack } from 'aws-cdk-lib';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
-import { PARTITION, PAYLOAD_PREFIX, TABLE } from '../../store/layout.ts';
+import { LOOKUP_INDEXES, PARTITION, PAYLOAD_PREFIX, TABLE } from '../../store/layout.ts';
 import { acknowledge } from '../resources/nag-acknowledgements.ts';
 import type { Storage } from '../resources/storage.ts';
 
@@ -56,6 +56,7 @@ export class Access {
   operator(grantee: IGrantable): Grant {
     allow(grantee, 'dynamodb', ['DescribeStream', 'GetShardIterator', 'GetRecords'], [this.#storage.streamArn]);
     this.#index(grantee);
+    for (const field of this.#storage.lookupIndexes) this.#index(grantee, LOOKUP_INDEXES[field].name);
     this.#items(grantee, ['UpdateItem'], [...EVENTS, PARTITION.subscription]);
     this.#items(grantee, ['PutItem'], [PARTITION.subscription]);
     this.#payloads(grantee, ['GetObject']);
@@ -69,8 +70,8 @@ export class Access {
     return allow(grantee, 'dynamodb', actions, [this.#storage.table.tableArn], conditions);
   }
 
-  #index(grantee: IGrantable): void {
-    allow(grantee, 'dynamodb', ['Query'], [`${this.#storage.table.tableArn}/index/${TABLE.index.name}`]);
+  #index(grantee: IGrantable, name: string = TABLE.index.name): void {
+    allow(grantee, 'dynamodb', ['Query'], [`${this.#storage.table.tableArn}/index/${name}`]);
   }
 
   #payloads(grantee: IGrantable, actions: string[]): void {

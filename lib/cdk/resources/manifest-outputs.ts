@@ -26,6 +26,7 @@ export function publishOutbox(
     streamArn: outbox.streamArn,
     bucketName: outbox.bucket.bucketName,
     indexShards: outbox.indexShards,
+    lookupIndexes: outbox.lookupIndexes.length > 0 ? outbox.lookupIndexes : undefined,
     relayFunctionName: outbox.relay.handler.functionName,
     sweeperFunctionName: outbox.sweeper.handler.functionName,
     sweeperRuleName: outbox.sweeperRule.ruleName,

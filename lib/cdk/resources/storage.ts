@@ -10,7 +10,8 @@ import {
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
-import { TABLE } from '../../store/layout.ts';
+import { type LookupField, TABLE } from '../../store/layout.ts';
+import { addLookupIndexes } from './lookup-indexes.ts';
 import { acknowledge } from './nag-acknowledgements.ts';
 
 export interface Storage {
@@ -18,9 +19,15 @@ export interface Storage {
   readonly streamArn: string;
   readonly bucket: Bucket;
   readonly encryptionKey?: IKey;
+  readonly lookupIndexes: readonly LookupField[];
 }
 
-export function createStorage(scope: Construct, removalPolicy: RemovalPolicy, encryptionKey?: IKey): Storage {
+export function createStorage(
+  scope: Construct,
+  removalPolicy: RemovalPolicy,
+  encryptionKey?: IKey,
+  lookupFields?: readonly LookupField[],
+): Storage {
   const table = new Table(scope, 'Table', {
     partitionKey: { name: TABLE.partitionKey, type: AttributeType.STRING },
     sortKey: { name: TABLE.sortKey, type: AttributeType.STRING },
@@ -38,6 +45,7 @@ export function createStorage(scope: Construct, removalPolicy: RemovalPolicy, en
     sortKey: { name: TABLE.index.sortKey, type: AttributeType.STRING },
     projectionType: ProjectionType.KEYS_ONLY,
   });
+  const lookupIndexes = addLookupIndexes(scope, table, lookupFields);
 
   // No expiry rule: an object lives as long as its event, and only the sweeper knows how long that is.
   const bucket = new Bucket(scope, 'Payloads', {
@@ -53,5 +61,5 @@ export function createStorage(scope: Construct, removalPolicy: RemovalPolicy, en
     'S1',
     'Only granted IAM roles reach this bucket. CloudTrail data events can audit it without a second bucket for each outbox.',
   );
-  return { table, streamArn: table.tableStreamArn as string, bucket, encryptionKey };
+  return { table, streamArn: table.tableStreamArn as string, bucket, encryptionKey, lookupIndexes };
 }

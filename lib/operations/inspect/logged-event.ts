@@ -1,5 +1,6 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { EventState } from '../../events/ordering.ts';
+import { isErased } from '../../events/tombstone.ts';
 import { PARTITION } from '../../store/layout.ts';
 import { keyOf, type StoredEvent } from '../../store/records.ts';
 import { readableWireForm } from './wire-form.ts';
@@ -24,6 +25,8 @@ export interface LoggedEvent {
   /** The destinations that accepted it while others did not. */
   readonly acceptedBy: readonly string[];
   readonly skipReason?: string;
+  /** When its data and context were erased. */
+  readonly erasedAt?: string;
   /** The wire form, where the data was asked for. */
   readonly cloudEvent?: CloudEvent;
 }
@@ -48,6 +51,7 @@ export function toLoggedEvent(stored: StoredEvent, withData = false): LoggedEven
     error: stored.lastError,
     acceptedBy,
     skipReason,
+    erasedAt: wire && isErased(wire) ? wire.erasedat : undefined,
     cloudEvent: withData ? wire : undefined,
   };
 }

@@ -37,11 +37,17 @@ export async function findEvents(site: Site, query: EventQuery = {}): Promise<Fo
     if (events.length > 0) return { events, method: 'direct', itemsRead: 1 };
   }
   if (!query.scan && site.outbox.lookupIndexes?.includes(sought.field)) {
-    const found = await from({ method: 'index' });
+    const found = await from({ method: 'index' }).catch(ignoreUnreadyIndex);
     // The index lacks what was written before it, or by a writer that was not told of it.
-    if (found.events.length > 0) return found;
+    if (found?.events.length) return found;
   }
   return from({ method: 'scan' });
+}
+
+/** DynamoDB refuses to read an index that it is still filling. */
+function ignoreUnreadyIndex(error: Error): undefined {
+  if (error.name !== 'ValidationException') throw error;
+  return undefined;
 }
 
 async function search(
