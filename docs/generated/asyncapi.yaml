@@ -211,6 +211,9 @@ components:
         dataref:
           type: string
           description: The s3:// address of data that was too large to travel. The data itself is then absent.
+        dataencoded:
+          type: boolean
+          description: The object at dataref holds an encoding's bytes, whatever its media type.
         data_base64:
           type: string
           contentEncoding: base64

@@ -36,6 +36,8 @@ export interface CloudEvent extends TraceCarrier {
   readonly deliverat?: string;
   /** An `s3://` address, in place of data that is too large to travel. */
   readonly dataref?: string;
+  /** The object at `dataref` holds an encoding's bytes, though the content type is JSON's. */
+  readonly dataencoded?: boolean;
   readonly data?: unknown;
   readonly data_base64?: string;
 }

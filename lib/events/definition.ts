@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ContextEntries } from './context.ts';
 import { OutboxError } from './errors.ts';
 import type { OutboxEvent } from './event.ts';
+import { assertSpelling } from './options.ts';
 import { assertType } from './type-pattern.ts';
 
 /** Turns an event's data into bytes and back, in place of JSON. */
@@ -53,6 +54,8 @@ export type EventOf<Definition extends EventDefinition> = Definition extends unk
   ? OutboxEvent<Definition['type'], StandardSchemaV1.InferOutput<Definition['schema']>>
   : never;
 
+const OPTIONS = ['type', 'schema', 'key', 'context', 'description', 'version', 'upcasters', 'encoding', 'publicForm'];
+
 /** Declares a type of event. Producers and consumers share the definition, and with it the types. */
 export function defineEvent<
   const Type extends string,
@@ -64,6 +67,7 @@ export function defineEvent<
   },
 ): EventDefinition<Type, Schema> {
   assertDefinition(definition);
+  assertSpelling(`Event ${definition.type}`, definition, OPTIONS);
   return Object.freeze({ ...definition });
 }
 
@@ -71,7 +75,7 @@ export function assertDefinition(definition: EventDefinition): void {
   if (typeof definition !== 'object' || definition === null) {
     throw new OutboxError('INVALID_CONFIG', 'Expected an event definition. Pass what defineEvent returned.');
   }
-  const { type, schema, key, version = 1, upcasters = {}, publicForm } = definition;
+  const { type, schema, key, context, version = 1, upcasters = {}, encoding, publicForm } = definition;
   assertType(type);
   const refuse = (problem: string): never => {
     throw new OutboxError('INVALID_CONFIG', `Event ${type}: ${problem}`);
@@ -80,6 +84,16 @@ export function assertDefinition(definition: EventDefinition): void {
     refuse('`schema` is not a Standard Schema. Pass one from zod, valibot or another such library.');
   }
   if (key !== undefined && typeof key !== 'function') refuse('`key` must be a function from the data to a string.');
+  if (context && typeof context !== 'function') refuse('`context` must be a function from the data to entries.');
+  if (
+    encoding &&
+    !(encoding.contentType && typeof encoding.encode === 'function' && typeof encoding.decode === 'function')
+  ) {
+    refuse('`encoding` needs a contentType, and the functions encode and decode.');
+  }
+  if (publicForm && !(publicForm.event && typeof publicForm.map === 'function')) {
+    refuse('`publicForm` needs a definition in `event`, and the function `map`.');
+  }
   if (!Number.isInteger(version) || version < 1) refuse(`\`version\` is ${version}. Give a whole number from 1.`);
   for (const from of Object.keys(upcasters).map(Number)) {
     if (!(from >= 1 && from < version)) {

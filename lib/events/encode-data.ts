@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { EventDefinition } from './definition.ts';
-import { describeError, OutboxError } from './errors.ts';
-import { formatPath, isPlainObject, plainCopy } from './plain-copy.ts';
+import { valuesIn } from './fields.ts';
+import { blend, fieldsRead, withoutDropped } from './input-forms.ts';
+import { copierFor, type Travelling, travel } from './round-trip.ts';
 import { validateData } from './validate.ts';
 
 export interface EncodedData {
   /** The schema's output: what a handler will see. */
   readonly value: unknown;
-  /** What travels: a JSON value, or the bytes of the definition's encoding. */
-  readonly wire: { readonly json: unknown } | { readonly bytes: Uint8Array };
+  readonly wire: Travelling;
 }
 
 type Attempt<T> = { readonly value: T; readonly error?: undefined } | { readonly error: Error };
@@ -27,9 +27,8 @@ function attempt<T>(work: () => T): Attempt<T> {
  * that transforms (a string into a Date, say) needs its input. The data is copied before the first `await`.
  */
 export async function encodeData(definition: EventDefinition, data: unknown): Promise<EncodedData> {
-  const { type, encoding, version = 1 } = definition;
-  const copy = (value: unknown, beyondJson = encoding !== undefined): unknown =>
-    plainCopy(value, { owner: `Event ${type}`, root: 'data', beyondJson });
+  const { type, encoding } = definition;
+  const copy = copierFor(definition);
 
   // What JSON cannot hold is no fault yet: the schema may drop it.
   const input = attempt(() => copy(data));
@@ -40,45 +39,28 @@ export async function encodeData(definition: EventDefinition, data: unknown): Pr
   }
 
   const expected = copy(value, true);
-  const forms = [
-    ...(output.error ? [] : [output.value]),
-    ...(input.error ? [] : [prune(input.value, value), input.value]),
-  ];
-  let firstProblem: OutboxError | undefined;
-  for (const form of forms) {
+  const given = valuesIn(input.error ? undefined : input.value);
+  const madeValues = [...valuesIn(expected)].some((each) => !given.has(each));
+  const problems: Error[] = [];
+  const send = async (form: unknown): Promise<Travelling | undefined> => {
     try {
-      const bytes = encoding?.encode(form);
-      const arrived = await validateData(definition, bytes ? encoding?.decode(bytes, version) : copy(form));
-      const changed = firstDifference(expected, copy(arrived, true));
-      if (!changed) return { value, wire: bytes ? { bytes } : { json: form } };
-      firstProblem ??= wouldChange(type, formatPath('data', changed));
-    } catch (cause) {
-      const path = cause instanceof OutboxError ? cause.path : 'data';
-      const message = `Event ${type}: a consumer could not read ${path} back. ${describeError(cause)}`;
-      firstProblem ??= new OutboxError('INVALID_DATA', message, { path, cause });
+      return await travel(definition, copy(form), expected, madeValues);
+    } catch (error) {
+      problems.push(error as Error);
+      return undefined;
     }
-  }
-  throw input.error ?? output.error ?? firstProblem;
-}
+  };
+  const sendInput = async (whole: unknown): Promise<Travelling | undefined> => {
+    const read = await fieldsRead(definition, whole).catch(() => whole);
+    for (const form of [blend(read, expected), read, whole]) {
+      if (!(await send(form))) continue;
+      return send(await withoutDropped(type, form, expected, async (other) => (await send(other)) !== undefined));
+    }
+    return undefined;
+  };
 
-function wouldChange(type: string, path: string): OutboxError {
-  const remedy = 'Make the schema, and the encoding if there is one, give the same value each time.';
-  return new OutboxError('INVALID_DATA', `Event ${type}: ${path} would reach a consumer changed. ${remedy}`, { path });
-}
-
-/** The input without the fields that the schema dropped, which may be private. */
-function prune(input: unknown, output: unknown): unknown {
-  if (Array.isArray(input) && Array.isArray(output)) return input.map((item, index) => prune(item, output[index]));
-  if (!isPlainObject(input) || !isPlainObject(output)) return input;
-  const kept = Object.entries(input).filter(([name]) => Object.hasOwn(output, name));
-  return Object.fromEntries(kept.map(([name, item]) => [name, prune(item, output[name])]));
-}
-
-function firstDifference(left: unknown, right: unknown): PropertyKey[] | undefined {
-  if (isDeepStrictEqual(left, right)) return undefined;
-  const bothArrays = Array.isArray(left) && Array.isArray(right);
-  if (!bothArrays && !(isPlainObject(left) && isPlainObject(right))) return [];
-  const [a, b] = [left, right] as [Record<string, unknown>, Record<string, unknown>];
-  const name = Object.keys({ ...a, ...b }).find((each) => !isDeepStrictEqual(a[each], b[each]));
-  return name === undefined ? [] : [bothArrays ? Number(name) : name, ...(firstDifference(a[name], b[name]) ?? [])];
+  let wire = output.error ? undefined : await send(output.value);
+  if (!input.error) wire ??= await sendInput(input.value);
+  if (wire) return { value, wire };
+  throw input.error ?? (output.error ? problems.at(-1) : problems[0]);
 }

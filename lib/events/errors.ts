@@ -97,14 +97,19 @@ const MAX_REASON_LENGTH = 300;
 /** One short line about anything thrown, fit to store on an item or to log. It never throws. */
 export function describeError(error: unknown): string {
   if (error === null || (typeof error !== 'object' && typeof error !== 'function')) return shorten(String(error));
-  const label = textAt(error, 'code') ?? textAt(error, 'name') ?? 'Error';
+  const label = kindOf(error);
   const message = textAt(error, 'message');
   if (message === undefined) return shorten(`${label} with no message`);
   return shorten(label === 'Error' ? message : `${label}: ${message}`);
 }
 
+/** The code or the name of anything thrown. It never throws. */
+export function kindOf(error: unknown): string {
+  return textAt(error, 'code') ?? textAt(error, 'name') ?? 'Error';
+}
+
 /** Text, or a list of texts. Any other value may hold an event's data, and a getter or a proxy may throw. */
-function textAt(error: object, name: string): string | undefined {
+function textAt(error: unknown, name: string): string | undefined {
   try {
     const parts = [(error as Record<string, unknown>)[name]].flat();
     return parts.filter((part) => typeof part === 'string').join('; ') || undefined;

@@ -29,6 +29,10 @@ export function assertSpelling(
   }
 }
 
+export function assertFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw new OutboxError('INVALID_CONFIG', `${what} must be a function.`);
+}
+
 function strangers(options: object, names: readonly string[]): string[] {
   return Object.entries(options).flatMap(([name, value]) => (value === undefined || names.includes(name) ? [] : name));
 }
@@ -37,10 +41,10 @@ function letters(name: string): string {
   return name.toLowerCase().replace(/[^a-z\d]/g, '');
 }
 
-/** One is a part of the other, or they differ in one short stretch, as by a slip of the hand or another unit. */
+/** One begins or ends the other, or they differ in one short stretch, as by a slip of the hand or another unit. */
 function isAlike(given: string, name: string): boolean {
   const [short, long] = given.length < name.length ? [given, name] : [name, given];
-  if (short.length >= 3 && long.includes(short)) return true;
+  if (short.length >= 3 && (long.startsWith(short) || long.endsWith(short))) return true;
   let start = 0;
   while (start < short.length && short[start] === long[start]) start++;
   let end = 0;

@@ -10,6 +10,7 @@ import {
   trace,
 } from '@opentelemetry/api';
 import type { CloudEvent, TraceCarrier } from '../events/cloud-event.ts';
+import { kindOf } from '../events/errors.ts';
 
 export const INSTRUMENTATION_NAME = 'dynamodb-outbox';
 
@@ -86,8 +87,7 @@ async function runIn<T>(span: Span, parent: Context, work: () => Promise<T>): Pr
     return await context.with(trace.setSpan(parent, span), work);
   } catch (error) {
     // The message stays out: it may quote event data.
-    const { code, name } = (error ?? {}) as { code?: unknown; name?: unknown };
-    span.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', String(code ?? name));
+    span.setStatus({ code: SpanStatusCode.ERROR }).setAttribute('error.type', kindOf(error));
     throw error;
   } finally {
     span.end();

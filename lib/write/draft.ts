@@ -143,5 +143,9 @@ function placeData(
       `Event ${type} takes ${inline.bytes} bytes, and the limit without a bucket is ${MAX_INLINE_BYTES}. Pass bucketName, or call grantWrite on the construct.`,
     );
   }
-  return { ...sized({ ...attributes, dataref: address }), payload: { address, bytes, contentType: datacontenttype } };
+  const dataencoded = ('bytes' in encoded && datacontenttype === JSON_CONTENT_TYPE) || undefined;
+  return {
+    ...sized({ ...attributes, dataref: address, dataencoded }),
+    payload: { address, bytes, contentType: datacontenttype },
+  };
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { OutboxError, orUnavailable } from '../events/errors.ts';
+import { assertOptions } from '../events/options.ts';
 import { isPlainObject, plainCopy } from '../events/plain-copy.ts';
 import type { IdempotencyRecord } from '../store/commit.ts';
 import type { Connection } from '../store/store.ts';
@@ -21,7 +22,9 @@ function hash(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value, sorted)).digest('base64url');
 }
 
-export function identify(source: string, { key, request }: Idempotency): RequestId {
+export function identify(source: string, idempotency: Idempotency): RequestId {
+  assertOptions('`idempotency`', idempotency, ['key', 'request']);
+  const { key, request } = idempotency;
   if (typeof key !== 'string' || key === '') {
     throw new OutboxError(
       'INVALID_CONFIG',
@@ -47,7 +50,14 @@ export async function findResult(
       'This idempotency key was already used for a different request. Send the same request, or use a new key.',
     );
   }
-  return { result: record.result === undefined ? undefined : JSON.parse(record.result) };
+  try {
+    return { result: record.result === undefined ? undefined : JSON.parse(record.result) };
+  } catch {
+    throw new OutboxError(
+      'COMMIT_UNKNOWN',
+      "An earlier call committed under this idempotency key, but its stored result is damaged. Check that nothing else writes to the outbox's table.",
+    );
+  }
 }
 
 export function toRecord(request: RequestId, result: unknown, expiresAt: number): IdempotencyRecord {

@@ -1,23 +1,11 @@
-import { toEvent } from '../events/cloud-event.ts';
-import { decodeData } from '../events/decode-data.ts';
 import { assertDefinition, type EventDefinition, type EventOf } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
-import type { OutboxEvent } from '../events/event.ts';
-import { assertKey } from '../events/key.ts';
-import { assertCount } from '../runtime/environment.ts';
-import { walkLog, wireFormOf, withData } from '../store/log.ts';
-import { keyLog } from '../store/records.ts';
+import { assertFunction, assertOptions } from '../events/options.ts';
 import { inCommitSpan } from '../telemetry/tracing.ts';
 import type { Listener } from './collect.ts';
+import { type ReadOptions, readEvents } from './read-events.ts';
 import type { Transaction } from './transaction.ts';
 import { createWriter, type OutboxOptions, type TransactionOptions, type Writer } from './writer.ts';
-
-export interface ReadOptions<Definition extends EventDefinition> {
-  /** Start after this sequence, as from a snapshot. */
-  readonly after?: number;
-  /** Yield only these types, upcast and validated. Without it every event comes, with its data as stored. */
-  readonly events?: readonly Definition[];
-}
 
 type Sequenced<Event> = Event & { readonly key: string; readonly sequence: number };
 
@@ -51,40 +39,18 @@ export function writerOf(outbox: Outbox): Writer {
 export function createOutbox(options: OutboxOptions): Outbox {
   const writer = createWriter(options);
   const outbox: Outbox = {
-    async transaction(callback, { idempotency, context, ...others } = {}) {
-      // A misspelt `idempotency` would otherwise commit twice, in silence.
-      const [unknown] = Object.keys(others);
-      if (unknown !== undefined) {
-        throw new OutboxError(
-          'INVALID_CONFIG',
-          `A transaction has no option ${JSON.stringify(unknown)}. It takes idempotency: { key, request } and context.`,
-        );
-      }
-      return inCommitSpan({}, () => writer.transact(callback, { idempotency, context }));
+    async transaction(callback, options) {
+      assertFunction("A transaction's first argument", callback);
+      assertOptions('A transaction', options, ['idempotency', 'context']);
+      return inCommitSpan({}, () => writer.transact(callback, { ...options }));
     },
-    read: ((key, options) => read(writer, key, options)) as Outbox['read'],
+    read: ((key, options) => readEvents(writer.connect, key, options)) as Outbox['read'],
     listen(definition, listener) {
       assertDefinition(definition);
+      assertFunction('A listener', listener);
       writer.listen(definition.type, listener as Listener);
       return outbox;
     },
   };
   return Object.assign(outbox, { [WRITER]: writer });
-}
-
-async function* read(
-  writer: Writer,
-  key: string,
-  { after = 0, events }: ReadOptions<EventDefinition> = {},
-): AsyncGenerator<OutboxEvent> {
-  assertKey(key, 'read');
-  const connection = writer.connect();
-  for await (const stored of walkLog(connection, keyLog(key), { from: assertCount('after', after, 0) + 1 })) {
-    // Skipping is the operator's only way past an item that is damaged. Any other skipped event still happened.
-    if (stored.state === 'skipped' && stored.lastError?.startsWith('UNREADABLE_EVENT')) continue;
-    const wire = wireFormOf(stored);
-    const definition = events?.find(({ type }) => type === wire.type);
-    if (events && !definition) continue;
-    yield toEvent(wire, await decodeData(await withData(connection, wire), definition));
-  }
 }

@@ -1,6 +1,9 @@
 import type { Context } from 'aws-lambda';
 import type { ContextEntries } from '../events/context.ts';
+import { assertFunction, assertOptions } from '../events/options.ts';
+import { invocationLog } from '../telemetry/log.ts';
 import { inCommitSpan, traceInHeaders } from '../telemetry/tracing.ts';
+import { watchForEarlyTimeout } from './early-timeout.ts';
 import type { Idempotency } from './idempotency.ts';
 import { type Outbox, writerOf } from './outbox.ts';
 import type { Transaction } from './transaction.ts';
@@ -30,12 +33,13 @@ interface Request<Event> {
 }
 
 export interface TransactionalMiddleware<Event = Inferred> {
-  before(request: Request<Event>): Promise<void>;
+  before(request: Request<Event>): Promise<Inferred>;
   after(request: Request<Event>): Promise<void>;
   onError(request: Request<Event>): Promise<void>;
 }
 
 interface Running {
+  readonly hasTimedOut: () => boolean;
   commit(response: unknown): Promise<unknown>;
   abandon(): Promise<void>;
 }
@@ -44,15 +48,24 @@ function hasNoErrorStatus(response: unknown): boolean {
   return !(Number((response as { statusCode?: unknown } | null | undefined)?.statusCode) >= 400);
 }
 
+/** middy 6 and later go by `earlyResponse`. Earlier ones run the handler unless there is a response. */
+function answerEarly(request: Request<unknown>, response: unknown): unknown {
+  request.earlyResponse = response;
+  request.response = response ?? null;
+  return response;
+}
+
 /**
- * Gives the handler `context.tx`, and commits it before a successful response leaves. A throw or an error status
- * commits nothing. Add it last, so that the other middlewares see a failed commit as they would a handler's error.
+ * Gives the handler `context.tx`, and commits it before a successful response leaves. A throw, an error status
+ * or an early timeout commits nothing. Add it last, so that the other middlewares see a failed commit as they would a handler's error.
  */
 export function transactional<Event = Inferred>(
   outbox: Outbox,
   options: TransactionalOptions<Event> = {},
 ): TransactionalMiddleware<Event> {
   const writer = writerOf(outbox);
+  assertOptions('transactional', options, ['idempotency', 'context', 'isSuccess']);
+  for (const [name, given] of Object.entries(options)) if (given) assertFunction(`The option ${name}`, given);
   const { isSuccess = hasNoErrorStatus } = options;
   const running = new WeakMap<object, Running>();
 
@@ -70,6 +83,7 @@ export function transactional<Event = Inferred>(
             opened = true;
             request.context.tx = tx;
             running.set(request, {
+              hasTimedOut: watchForEarlyTimeout(request),
               commit: (response) => {
                 respond(response);
                 return outcome;
@@ -79,20 +93,20 @@ export function transactional<Event = Inferred>(
                 await outcome.catch(() => {});
               },
             });
-            proceed();
+            proceed(undefined);
           });
         const outcome = inCommitSpan(trace, (current) => writer.transact(open, { ...settings, trace: current }));
-        outcome.then((firstResponse) => {
-          if (!opened) request.earlyResponse = firstResponse;
-          proceed();
-        }, fail);
+        outcome.then((firstResponse) => opened || proceed(answerEarly(request, firstResponse)), fail);
       });
     },
 
     async after(request) {
       const transaction = running.get(request);
       if (!transaction) return;
-      if (isSuccess(request.response)) request.response = await transaction.commit(request.response);
+      if (transaction.hasTimedOut()) {
+        invocationLog().warn("middy's early timeout answered before the handler ended. Nothing was committed.", {});
+        await transaction.abandon();
+      } else if (isSuccess(request.response)) request.response = await transaction.commit(request.response);
       else await transaction.abandon();
     },
 

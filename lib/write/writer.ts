@@ -2,6 +2,7 @@ import type { marshallOptions } from '@aws-sdk/util-dynamodb';
 import type { ContextEntries, ContextProvider } from '../events/context.ts';
 import { OutboxError } from '../events/errors.ts';
 import { MAX_SOURCE_LENGTH } from '../events/limits.ts';
+import { assertSpelling } from '../events/options.ts';
 import { assertCount } from '../runtime/environment.ts';
 import type { PositionMove } from '../store/commit.ts';
 import { type ConnectionOptions, connector } from '../store/connect.ts';
@@ -13,6 +14,16 @@ import { findResult, type Idempotency, identify, toRecord } from './idempotency.
 import type { Transaction } from './transaction.ts';
 
 const DEFAULTS = { commitTimeoutMs: 10_000, idempotencyWindowMs: 86_400_000 };
+const OPTIONS = [
+  'source',
+  'tableName',
+  'bucketName',
+  'indexShards',
+  'client',
+  's3Client',
+  'contextProviders',
+  ...Object.keys(DEFAULTS),
+];
 
 export interface OutboxOptions extends ConnectionOptions {
   /** Who emits the events, such as `shop/orders`: the CloudEvents and EventBridge source. */
@@ -51,6 +62,11 @@ export interface Writer {
 
 export function createWriter(options: OutboxOptions, connect: () => Connection = connector(options ?? {})): Writer {
   const source = assertSource(options?.source);
+  assertSpelling('An outbox', options, OPTIONS);
+  const providers = options.contextProviders ?? [];
+  if (!Array.isArray(providers) || providers.some((provide) => typeof provide !== 'function')) {
+    throw new OutboxError('INVALID_CONFIG', '`contextProviders` must be a list of functions.');
+  }
   const timeoutMs = assertCount('commitTimeoutMs', options.commitTimeoutMs ?? DEFAULTS.commitTimeoutMs);
   const windowMs = assertCount('idempotencyWindowMs', options.idempotencyWindowMs ?? DEFAULTS.idempotencyWindowMs);
   const listeners = new Map<string, readonly Listener[]>();
@@ -58,7 +74,7 @@ export function createWriter(options: OutboxOptions, connect: () => Connection =
   const shared = {
     source,
     listeners,
-    providers: options.contextProviders ?? [],
+    providers,
     marshallOptions: client?.config?.translateConfig?.marshallOptions,
   };
 

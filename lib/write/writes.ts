@@ -1,12 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
-import { marshall, type marshallOptions } from '@aws-sdk/util-dynamodb';
-import { type FailedWrite, OutboxError } from '../events/errors.ts';
+import { convertToAttr, type marshallOptions } from '@aws-sdk/util-dynamodb';
+import { describeError, type FailedWrite, OutboxError } from '../events/errors.ts';
+import { assertSpelling } from '../events/options.ts';
 import { describeWrite, type Write } from '../store/commit.ts';
 import { writtenTwice } from '../store/dynamo/commit-outcome.ts';
 import type { TransactionItem } from './transaction.ts';
 
 const ACTIONS = ['Put', 'Update', 'Delete', 'ConditionCheck'] as const;
+
+/** The fields whose misspelling nothing else would notice. */
+const OPTIONAL = ['ConditionExpression', 'ReturnValuesOnConditionCheckFailure'];
+const REQUIRED = /^(TableName|Item|Key|UpdateExpression)$/;
+/** Single writes take these. They change nothing that is stored, so a transaction can do without them. */
+const HARMLESS = /^Return(Values|ConsumedCapacity|ItemCollectionMetrics)$/;
+/** Single writes take these too, and they do. */
+const LEGACY = ['Expected', 'AttributeUpdates'];
 
 type Fields = Record<string, unknown>;
 
@@ -18,9 +27,12 @@ export function toWrite(
   options?: marshallOptions,
 ): Write {
   const [action, ...others] = ACTIONS.filter((name) => item?.[name] !== undefined);
-  if (!action || others.length > 0) {
+  if (!action || others.length > 0 || OPTIONAL.some((field) => field in item)) {
     const shapes = '{ Put }, { Update }, { Delete } or { ConditionCheck }';
-    throw new OutboxError('INVALID_WRITE', `Write ${index} is not a transaction item. Give exactly one of ${shapes}.`);
+    throw new OutboxError(
+      'INVALID_WRITE',
+      `Write ${index} is not a transaction item. Give exactly one of ${shapes}, with its fields inside.`,
+    );
   }
   const input = item[action] as unknown as Fields;
   const tableName = input?.TableName as string;
@@ -28,6 +40,11 @@ export function toWrite(
   const refuse = (problem: string, cause?: unknown): never => {
     throw new OutboxError('INVALID_WRITE', `Cannot run ${describeWrite(write)}: ${problem}`, { write, cause });
   };
+  const given = Object.entries(input ?? {}).filter(
+    ([name, value]) => value !== undefined && !HARMLESS.test(name) && !REQUIRED.test(name),
+  );
+  assertSpelling(`The input of ${describeWrite(write)}`, Object.fromEntries(given), OPTIONAL, 'INVALID_WRITE');
+  for (const [name] of given) if (LEGACY.includes(name)) refuse(`a transaction takes no ${name}. Use an expression.`);
   const target = action === 'Put' ? 'Item' : 'Key';
   const expression = { Update: 'UpdateExpression', ConditionCheck: 'ConditionExpression' }[action as string];
   for (const field of ['TableName', target, expression]) {
@@ -36,16 +53,14 @@ export function toWrite(
 
   const convert = (field: string): Record<string, AttributeValue> | undefined => {
     try {
-      const values = Object.entries(input[field] ?? {});
+      // One attribute at a time, as in the document client: a whole item is judged by its `constructor`.
+      const values = Object.entries(input[field] ?? {})
+        .filter(([, value]) => value !== undefined && typeof value !== 'function')
+        .map(([name, value]) => [name, convertToAttr(value, { removeUndefinedValues: true, ...options })]);
       // DynamoDB refuses an empty map of expression values, which some libraries produce.
-      if (values.length === 0) return undefined;
-      return marshall(Object.fromEntries(values), {
-        removeUndefinedValues: true,
-        ...options,
-        convertTopLevelContainer: false,
-      });
+      return values.length === 0 ? undefined : Object.fromEntries(values);
     } catch (cause) {
-      return refuse(`DynamoDB cannot store a value in its ${field}. ${(cause as Error).message}`, cause);
+      return refuse(`DynamoDB cannot store a value in its ${field}. ${describeError(cause)}`, cause);
     }
   };
   const names = { ...(input.ExpressionAttributeNames as Fields | undefined) };

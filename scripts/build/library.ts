@@ -53,6 +53,8 @@ export async function buildLibrary(): Promise<Files> {
     entryPoints: library,
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
+    // Jest's sandbox refuses `import()`, so what loads on demand is required.
+    supported: { 'dynamic-import': false },
     plugins: [keepImports('.cjs', (path) => IMPORT_ONLY.test(path) || isBundled(path))],
     define: {
       'import.meta.url': '__fileUrl',

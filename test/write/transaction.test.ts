@@ -226,6 +226,6 @@ test.each([
 test('a misspelt option is refused, and commits nothing', async () => {
   const key = newKey();
   const call = outbox.transaction((tx) => tx.emit(Noted, { key }), { idempotencyKey: 'once' });
-  await expect(call).rejects.toThrow('no option "idempotencyKey". It takes idempotency: { key, request }');
+  await expect(call).rejects.toThrow('no option "idempotencyKey". It takes idempotency, context.');
   expect(await log(key)).toEqual([]);
 });

@@ -28,6 +28,10 @@ const ATTRIBUTES: Record<Exclude<keyof CloudEvent, 'data'>, Json> = {
   hops: { type: 'integer', minimum: 0, description: 'How many consumers lie between the first event and this one.' },
   deliverat: text('When a delayed event fell due.', { format: 'date-time' }),
   dataref: text('The s3:// address of data that was too large to travel. The data itself is then absent.'),
+  dataencoded: {
+    type: 'boolean',
+    description: "The object at dataref holds an encoding's bytes, whatever its media type.",
+  },
   data_base64: text('The data, when it is not JSON.', { contentEncoding: 'base64' }),
   traceparent: text('W3C Trace Context.'),
   tracestate: text('W3C Trace Context.'),
