@@ -7,6 +7,7 @@ import { modulesCommand } from './modules.ts';
 import { addPlaceOptions, withPlaceFlags } from './operate/command.ts';
 import { consoleCommand } from './operate/console.ts';
 import { deadCommand } from './operate/dead.ts';
+import { delayedCommand } from './operate/delayed.ts';
 import { doctorCommand } from './operate/doctor.ts';
 import { eventsCommand } from './operate/events.ts';
 import { flushCommand } from './operate/flush.ts';
@@ -46,6 +47,7 @@ export function createProgram(): Command {
       deadCommand(),
       redriveCommand(),
       skipCommand(),
+      delayedCommand(),
     ],
     ...[replayCommand(), flushCommand(), doctorCommand(), devCommand(), modulesCommand(), asyncapiCommand()],
   ];

@@ -3,6 +3,8 @@ export type { Resolution } from './dead/resolution.ts';
 export type { RedriveRequest, SkipRequest } from './dead/resolve.ts';
 export type { DeadEvent, DeadFilter } from './dead/selection.ts';
 export type { DeadEventDetails } from './dead/show.ts';
+export type { CancelReport, CancelRequest } from './delayed/cancel.ts';
+export type { DelayedEvent, DelayedPage, DelayedQuery } from './delayed/list.ts';
 export type { Diagnosis } from './doctor/doctor.ts';
 export type { LoggedEvent } from './inspect/logged-event.ts';
 export type { Status } from './inspect/status-report.ts';

@@ -3,6 +3,8 @@ import type { Resolution } from './dead/resolution.ts';
 import { type RedriveRequest, redrive, type SkipRequest, skip } from './dead/resolve.ts';
 import type { DeadFilter } from './dead/selection.ts';
 import { type DeadEventDetails, showDead } from './dead/show.ts';
+import { type CancelReport, type CancelRequest, cancelDelayed } from './delayed/cancel.ts';
+import { type DelayedPage, type DelayedQuery, listDelayed } from './delayed/list.ts';
 import { type Diagnosis, doctor } from './doctor/doctor.ts';
 import type { LoggedEvent } from './inspect/logged-event.ts';
 import { status } from './inspect/status.ts';
@@ -38,6 +40,10 @@ export interface Operations {
   redrive(request: RedriveRequest): Promise<Resolution>;
   /** Gives up on dead events for good, and records why. The events that wait behind them go on. */
   skip(request: SkipRequest): Promise<Resolution>;
+  /** One page of the delayed events that are still to be sent, the soonest first. */
+  listDelayed(query?: DelayedQuery): Promise<DelayedPage>;
+  /** Stops delayed events from being published, and says for each whether that was still possible. */
+  cancelDelayed(request: CancelRequest): Promise<CancelReport>;
   /** Has one subscription handle retained events again. It resolves once they are all in its queue. */
   replay(request: ReplayRequest): Promise<ReplayReport>;
   /** Ends a replay that stopped half-way, unless it has already emptied a projection. */
@@ -72,6 +78,8 @@ export function createOperations(options: OperationsOptions = {}): Operations {
     showDead: on(showDead),
     redrive: on(redrive),
     skip: on(skip),
+    listDelayed: on(listDelayed),
+    cancelDelayed: on(cancelDelayed),
     replay: on(replay),
     cancelReplay: on(cancelReplay),
     flush: on(flush),

@@ -37,10 +37,11 @@ export interface EventStore {
 }
 
 export interface IndexStore {
-  /** Entries by due time, up to and including `until`. The index lags, so an entry is only a hint. */
+  /** Entries by due time, from `since` to `until`, both included. The index lags, so an entry is only a hint. */
   readIndex(query: {
     list: IndexList;
     shard: number;
+    since?: number;
     until?: number;
     limit: number;
     cursor?: unknown;

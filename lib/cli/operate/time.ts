@@ -33,6 +33,14 @@ export function parseTime(typed: string, now = Date.now()): Date {
   throw new InvalidArgumentError(`${problem}Give 90m, 2h or 3d, a date such as 2026-03-31, or 2026-03-31T14:30:00Z.`);
 }
 
+/** As `parseTime`, but a span lies ahead unless it says "ago" or has a minus sign. */
+export function parseTimeAhead(typed: string, now = Date.now()): Date {
+  const text = typed.trim().replace(/^(in +|\+)/i, '');
+  const time = parseTime(text, now);
+  const isSpan = SPAN.test(text.replace(/\s+/g, ' ')) && timestamp(text) === undefined;
+  return isSpan && !/^-|ago$/i.test(text) ? new Date(2 * now - time.getTime()) : time;
+}
+
 function namedDay(text: string, now: number): number | undefined {
   const daysAgo = ['today', 'yesterday'].indexOf(text.toLowerCase());
   if (text.toLowerCase() === 'now') return now;

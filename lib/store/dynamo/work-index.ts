@@ -19,8 +19,9 @@ export function dynamoIndex(table: DynamoTable): IndexStore {
   return {
     readSweep,
 
-    async readIndex({ list, shard, until, limit, cursor }) {
-      const condition = until === undefined ? '#list = :list' : '#list = :list AND #due < :beyond';
+    async readIndex({ list, shard, since, until, limit, cursor }) {
+      if (since !== undefined && until !== undefined && since > until) return { entries: [] };
+      const condition = '#list = :list AND #due BETWEEN :first AND :beyond';
       const command = new QueryCommand({
         TableName: table.tableName,
         IndexName: TABLE.index.name,
@@ -28,7 +29,9 @@ export function dynamoIndex(table: DynamoTable): IndexStore {
         ExpressionAttributeNames: namesIn(condition),
         ExpressionAttributeValues: {
           ':list': text(listName(list, shard)),
-          ...(until !== undefined && { ':beyond': text(formatTime(until + 1)) }),
+          // `due` goes on after its time, so it sorts just beyond that time alone.
+          ':first': text(formatTime(since ?? 0)),
+          ':beyond': text(until === undefined ? '~' : formatTime(until + 1)),
         },
         Limit: limit,
         ExclusiveStartKey: cursor as Item | undefined,

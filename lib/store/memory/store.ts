@@ -61,9 +61,9 @@ function memoryIndex(table: MemoryTable): IndexStore {
       return table.shards;
     },
 
-    async readIndex({ list, shard, until = Infinity, limit, cursor }) {
+    async readIndex({ list, shard, since = -Infinity, until = Infinity, limit, cursor }) {
       const entries = [...table.index.values()]
-        .filter((entry) => entry.list === list && entry.shard === shard && entry.dueAt <= until)
+        .filter((entry) => entry.list === list && entry.shard === shard && entry.dueAt >= since && entry.dueAt <= until)
         .filter((entry) => cursor === undefined || inIndexOrder(entry, cursor as IndexEntry) > 0)
         .sort(inIndexOrder)
         .slice(0, limit)
