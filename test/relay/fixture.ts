@@ -20,6 +20,7 @@ import { bodies, createOutboxTable, drain } from '../support/resources.ts';
 export const MINUTE = 60_000;
 export const DAY = 86_400_000;
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
+export const namesOf = (key: string, count: number) => range(count).map((sequence) => `${key}${sequence}`);
 export const eventOfType = (type: string) =>
   defineEvent({ type, schema: z.object({ name: z.string(), text: z.string().optional() }) });
 export const Noted = eventOfType('test.noted');
@@ -55,6 +56,20 @@ export function ownPublisher(options: Partial<Publisher> = {}) {
     return results;
   };
   return { name: 'own', maxBatchSize: 10, ...options, publish, accepted };
+}
+
+/** Gives the status in `verdicts` to the events named there. */
+export function moody(verdicts: Record<string, 'failed' | 'refused'>, name = 'own') {
+  const tried: string[] = [];
+  const publisher = ownPublisher({
+    name,
+    publish: async (messages) =>
+      messages.map(nameIn).map((event) => {
+        tried.push(event);
+        return { status: verdicts[event] ?? 'accepted', reason: 'Not today' };
+      }),
+  });
+  return { ...publisher, tried, verdicts };
 }
 
 /** A table with a writer, a relay and a sweeper. Nothing runs until the test calls it. */

@@ -3,23 +3,9 @@ import { expect, test } from 'vitest';
 import { redriveEvent, skipEvent } from '../../lib/operations/dead/release-event.ts';
 import { awsError, hang, injectFaults, json } from '../support/faults.ts';
 import { bodies, createQueue, drain } from '../support/resources.ts';
-import { DAY, eventOfType, MINUTE, nameIn, output, ownPublisher, range, setUp } from './fixture.ts';
+import { DAY, eventOfType, MINUTE, moody, output, ownPublisher, range, setUp } from './fixture.ts';
 
 const aws = await injectFaults();
-
-/** Gives the status in `verdicts` to the events named there. */
-function moody(verdicts: Record<string, 'failed' | 'refused'>, name = 'own') {
-  const tried: string[] = [];
-  const publisher = ownPublisher({
-    name,
-    publish: async (messages) =>
-      messages.map(nameIn).map((event) => {
-        tried.push(event);
-        return { status: verdicts[event] ?? 'accepted', reason: 'Not today' };
-      }),
-  });
-  return { ...publisher, tried, verdicts };
-}
 
 test('the wait doubles up to its cap, with jitter, and nothing sends the event meanwhile', async () => {
   const names = range(8).map((key) => `k${key}-1`);

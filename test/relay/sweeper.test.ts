@@ -5,10 +5,9 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { SWEEPER_METRICS } from '../../lib/telemetry/metric-names.ts';
 import { awsError, hang, injectFaults, json } from '../support/faults.ts';
 import { createQueue, drain } from '../support/resources.ts';
-import { MINUTE, Noted, nameIn, ofKey, output, ownPublisher, range, setUp, travel } from './fixture.ts';
+import { MINUTE, Noted, nameIn, namesOf, ofKey, output, ownPublisher, range, setUp, travel } from './fixture.ts';
 
 const aws = await injectFaults();
-const namesOf = (key: string, count: number) => range(count).map((sequence) => `${key}${sequence}`);
 const accept = (messages: readonly unknown[]) => messages.map(() => ({ status: 'accepted' as const }));
 const metric = (name: string) => output.findLast((line) => name in line)?.[name];
 

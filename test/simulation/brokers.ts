@@ -14,9 +14,10 @@ export function createBroker(
   const state = { downFrom: 0, downUntil: 0, missingUntil: 0 };
   const isMissing = () => world.now < state.missingUntil;
 
-  const take = (message: OutgoingMessage): PublishResult => {
+  const take = (message: OutgoingMessage, pipelined: boolean): PublishResult => {
     const event = nameOf(message.body);
-    checker.sent(event, name, message.sequence);
+    checker.sent(event, name, message.sequence, pipelined);
+    if (pipelined) world.note('event pipelined');
     if (isMissing()) return { status: 'accepted' };
     if (!poisonous.has(event)) poisonous.set(event, world.suffers('entry poisonous'));
     if (poisonous.get(event)) {
@@ -29,9 +30,11 @@ export function createBroker(
     return { status: 'accepted' };
   };
 
-  const publisher: Publisher = {
+  const maxBatchSize = world.random.pick([1, 3, 10, 10]);
+  const publisherFor = (sending: string): Publisher => ({
     name,
-    maxBatchSize: world.random.pick([1, 3, 10, 10]),
+    maxBatchSize,
+    ...(name === 'bus' && { check }),
     publish: (messages) =>
       world.call(async () => {
         if (world.now >= state.downFrom && world.now < state.downUntil) {
@@ -39,10 +42,12 @@ export function createBroker(
           throw new Error('Service unavailable');
         }
         // Nothing says in which order a broker takes the entries of one call.
-        const results = new Map(world.random.shuffle(messages).map((message) => [message, take(message)]));
+        const results = new Map(
+          world.random.shuffle(messages).map((message) => [message, take(message, sending === 'pipelined')]),
+        );
         return messages.map((message) => results.get(message) as PublishResult);
       }),
-  };
+  });
   const check = () =>
     world.call(async () => {
       if (!isMissing()) return;
@@ -52,7 +57,7 @@ export function createBroker(
 
   return {
     state,
-    publisher: name === 'bus' ? { ...publisher, check } : publisher,
+    publisherFor,
     cure: (event: string) => poisonous.set(event, false),
   };
 }

@@ -48,6 +48,10 @@ export function createChecker(now: () => number) {
   };
   const earlier = ({ key, sequence = 1 }: Fact) => byKey.get(key as string)?.slice(0, sequence - 1) ?? [];
   const isDelivered = (fact: Fact) => fact.skipped || fact.destinations.every((name) => fact.acceptedBy.has(name));
+  const checkTurn = (fact: Fact, what: string) => {
+    const overtaken = earlier(fact).find((other) => !isDelivered(other));
+    if (overtaken) violate('reordered', fact.name, `was ${what} before ${overtaken.name} was accepted or skipped`);
+  };
   const owes = (fact: Fact, subscription: string) =>
     !fact.skipped && fact.subscriptions.includes(subscription) && !fact.appliedBy.has(subscription);
 
@@ -74,15 +78,17 @@ export function createChecker(now: () => number) {
       else if (!facts.has(name)) violate('lost', name, 'was acknowledged, but was never committed');
     },
 
-    sent(name: string, destination: string, sequence: number | undefined) {
+    sent(name: string, destination: string, sequence: number | undefined, pipelined = false) {
       const fact = observe(name, `sent to ${destination}`);
       if (!fact) return;
       if (!fact.destinations.includes(destination)) violate('phantom', name, `has no route to ${destination}`);
       if (sequence !== fact.sequence) violate('reordered', name, `is number ${fact.sequence}, but says ${sequence}`);
       if (now() < (fact.notBefore ?? 0)) violate('reordered', name, 'was sent before its time');
-      const overtaken = earlier(fact).find((other) => !isDelivered(other));
-      if (overtaken) violate('reordered', name, `was sent before ${overtaken.name} was accepted or skipped`);
+      if (!pipelined) checkTurn(fact, 'sent');
     },
+
+    /** In either mode, a published or dead event must vouch for all before it. */
+    marked: (name: string) => facts.has(name) && checkTurn(facts.get(name) as Fact, 'marked'),
 
     accepted: (name: string, destination: string) =>
       observe(name, `accepted by ${destination}`)?.acceptedBy.add(destination),

@@ -17,7 +17,7 @@ type Consumer = (event: never, context: never) => Promise<SQSBatchResponse>;
 /** A standard queue, which doubles and shuffles, with a dead-letter queue that an operator redrives. */
 export function createQueue(world: World, consumer: Consumer) {
   const { random } = world;
-  const abandoned: string[] = [];
+  const abandoned: Message[] = [];
   let visible: Message[] = [];
 
   const show = (message: Message, afterMs: number) =>
@@ -28,7 +28,7 @@ export function createQueue(world: World, consumer: Consumer) {
   const retry = (message: Message) => {
     if (message.receives < MAX_RECEIVES) return show(message, random.between(SECOND, 30 * SECOND));
     world.note('message dead-lettered');
-    if (message.redrives === MAX_REDRIVES) return abandoned.push(`the message of ${nameOf(message.body)}`);
+    if (message.redrives === MAX_REDRIVES) return abandoned.push(message);
     // A redrive moves every dead letter at once, on the half hour.
     return show({ ...message, receives: 0, redrives: message.redrives + 1 }, 30 * MINUTE - (world.now % (30 * MINUTE)));
   };
@@ -55,7 +55,10 @@ export function createQueue(world: World, consumer: Consumer) {
   };
 
   return {
-    abandoned,
+    leftovers: () => abandoned.map(({ body }) => `the message of ${nameOf(body)}`),
+    redriveAbandoned() {
+      for (const { body } of abandoned.splice(0)) show({ body, receives: 0, redrives: 0 }, 0);
+    },
     send(body: string) {
       for (let copies = world.suffers('message doubled') ? 2 : 1; copies > 0; copies--) {
         show({ body, receives: 0, redrives: 0 }, world.suffers('message late') ? random.between(1, MINUTE) : 0);

@@ -55,7 +55,7 @@ export async function simulateRun(seed: number, sabotage: Sabotage = {}) {
   const checker = createChecker(() => world.now);
   const system = createSystem(world, checker, sabotage);
   const { table } = system;
-  const overrides = { connection: system.connection, env: {}, silent: true };
+  const overrides = { connection: system.connection, workQueue: system.workQueue, env: {}, silent: true };
   const later = (delayMs: number, action: () => void) => {
     world.after(delayMs, action);
     return world.runUntilQuiet();
@@ -81,6 +81,8 @@ export async function simulateRun(seed: number, sabotage: Sabotage = {}) {
       checker.swept(startedAt, table.unsettled());
       await later(0, system.resolveDead);
     }
+    // A message that was sent ahead of a damaged event fails until that is skipped, which can take the operator days.
+    if (world.seen['event pipelined'] && world.seen['item damaged']) await later(0, system.redriveAbandoned);
     // Long enough for every event to expire, and then for every message that could point to an object.
     for (let months = 0; months < 3 && table.objects.size > 0; months++) {
       await later(31 * DAY, () => {

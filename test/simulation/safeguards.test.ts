@@ -15,7 +15,7 @@ const misreading = (change: (event: EventStatus) => Partial<EventStatus>): Sabot
     const altered =
       (read: Store['readEvents' | 'readStatuses' | 'readLog']) =>
       async (...args) => {
-        const publishing = roleOf() === 'relay' || roleOf() === 'sweeper';
+        const publishing = ['relay', 'sweeper', 'worker'].includes(roleOf() as string);
         const events = await read(...args);
         return publishing ? events.map((event) => event && { ...event, ...change(event) }) : events;
       };
@@ -50,6 +50,29 @@ const SAFEGUARDS: [safeguard: string, kind: Violation['kind'], detail: RegExp, w
       }),
     },
   ],
+  [
+    'the look at a predecessor that a pipelined mark waits for',
+    'reordered',
+    /was marked before e/,
+    misreading(({ state, attempts }) => (state === 'pending' && attempts > 0 ? { state: 'published' } : {})),
+  ],
+  [
+    "the end of a dead function's lease",
+    'stuck',
+    /left by a sweep/,
+    { store: (store) => ({ setLease: (name, lease) => store.setLease(name, { ...lease, now: 0 }) }) },
+  ],
+  ...(['part', 'k#'] as const).map((prefix): (typeof SAFEGUARDS)[number] => [
+    `the sweeper's own work on a ${prefix === 'part' ? 'part of the index' : 'hot key'} that no worker took`,
+    'stuck',
+    /left by a sweep/,
+    {
+      store: (store, roleOf) => ({
+        setLease: async (name, lease) =>
+          !(roleOf() === 'sweeper' && name.startsWith(prefix)) && store.setLease(name, lease),
+      }),
+    },
+  ]),
   [
     'the wait for a predecessor that is not visible yet',
     'reordered',

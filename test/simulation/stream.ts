@@ -6,13 +6,14 @@ import { SECOND, type World } from './world.ts';
 
 const RETRIES = 2;
 
-type StreamRecord = { eventName: 'INSERT'; dynamodb: { NewImage: object; SequenceNumber: string } };
+type Written = { NewImage: object; ApproximateCreationDateTime: number };
+type StreamRecord = { eventName: 'INSERT'; dynamodb: Written & { SequenceNumber: string } };
 type Relay = (event: never, context: never) => Promise<DynamoDBBatchResponse>;
 
 /** A stream with no order and no promise of delivery. Its batches run side by side, so relays race for a key. */
 export function createStream(world: World, relay: Relay) {
   const { random } = world;
-  let waiting: object[] = [];
+  let waiting: Written[] = [];
 
   const deliver = (Records: StreamRecord[], retries: number) =>
     world.invoke(
@@ -30,9 +31,9 @@ export function createStream(world: World, relay: Relay) {
     const images = random.shuffle(waiting);
     waiting = [];
     deliver(
-      images.map((NewImage, index) => ({
+      images.map((image, index) => ({
         eventName: 'INSERT',
-        dynamodb: { NewImage, SequenceNumber: String(index + 1) },
+        dynamodb: { ...image, SequenceNumber: String(index + 1) },
       })),
       RETRIES,
     );
@@ -40,7 +41,8 @@ export function createStream(world: World, relay: Relay) {
 
   return (event: NewEvent, committedAt: number) => {
     if (world.suffers('record dropped')) return;
-    const image = toEventItem(event, committedAt, SHARDS);
+    const NewImage = toEventItem(event, committedAt, SHARDS);
+    const image = { NewImage, ApproximateCreationDateTime: Math.floor(world.now / SECOND) };
     for (let copies = world.suffers('record doubled') ? 2 : 1; copies > 0; copies--) {
       world.after(world.suffers('record late') ? random.between(1, random.pick([SECOND, 90 * SECOND])) : 0, () => {
         if (waiting.push(image) === 1) world.after(random.between(0, SECOND), poll);

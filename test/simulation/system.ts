@@ -1,10 +1,11 @@
 import { redriveEvent, skipEvent } from '../../lib/operations/dead/release-event.ts';
-import { createRelay, createSweeper, type Publisher, type RelayOptions } from '../../lib/relay/index.ts';
+import type { Publisher } from '../../lib/relay/index.ts';
 import type { StoredEvent } from '../../lib/store/records.ts';
 import type { Store } from '../../lib/store/store.ts';
 import { createClients, createConsumers } from './application.ts';
 import { createBroker } from './brokers.ts';
 import type { Checker } from './checker.ts';
+import { createPublishing } from './publishing.ts';
 import { createQueue } from './queue.ts';
 import { createStream } from './stream.ts';
 import { createTable, DAMAGE } from './table.ts';
@@ -28,19 +29,21 @@ export function createSystem(world: World, checker: Checker, sabotage: Sabotage)
         if (source === name && types.includes(type as never)) queue.send(body);
     }),
   );
-  const [topic, bus] = brokers.map(({ publisher }) => ({ ...publisher, ...sabotage.publisher?.(publisher) }));
-  const options: RelayOptions = {
-    routes: [
-      { types: ['sim.plain', 'sim.limited', 'sim.shared'], to: topic },
-      { types: ['sim.shared', 'sim.external'], to: bus },
-    ],
-    retentionMs: DAY,
-    overrides: [{ types: ['sim.limited'], retry: { maxAttempts: 4 }, retentionMs: 2 * DAY }],
-    maxConcurrentCalls: random.pick([2, 100]),
-    sweepConcurrency: random.pick([3, 20, 500]),
-  };
-  const sweeper = createSweeper(options);
-  const table = createTable(world, checker, createStream(world, createRelay(options)));
+  const { relay, sweeper, workQueue } = createPublishing(world, (sending) => {
+    const publishers = brokers.map(({ publisherFor }) => publisherFor(sending));
+    const [topic, bus] = publishers.map((publisher) => ({ ...publisher, ...sabotage.publisher?.(publisher) }));
+    return {
+      routes: [
+        { types: ['sim.plain', 'sim.limited', 'sim.shared'], to: topic },
+        { types: ['sim.shared', 'sim.external'], to: bus },
+      ],
+      retentionMs: DAY,
+      overrides: [{ types: ['sim.limited'], retry: { maxAttempts: 4 }, retentionMs: 2 * DAY }],
+      maxConcurrentCalls: random.pick([2, 100]),
+      sweepConcurrency: random.pick([3, 20, 500]),
+    };
+  });
+  const table = createTable(world, checker, createStream(world, relay));
   const store = { ...table.store, ...sabotage.store?.(table.store, () => world.current?.role) };
   const connection = { store, payloads: table.payloads, clock: world.clock, origin: 'simulated' };
 
@@ -65,12 +68,14 @@ export function createSystem(world: World, checker: Checker, sabotage: Sabotage)
 
   return {
     connection,
+    workQueue,
     table,
     brokers,
     sweep,
     request: createClients(world, checker),
     expire: (share: number) => table.expire(share, sabotage.expiryOf),
     resolveDead: () => table.dead().forEach(resolve),
-    leftovers: () => [...subscriptions.flatMap(({ queue }) => queue.abandoned), ...table.objects.keys()],
+    redriveAbandoned: () => subscriptions.map(({ queue }) => queue.redriveAbandoned()),
+    leftovers: () => [...subscriptions.flatMap(({ queue }) => queue.leftovers()), ...table.objects.keys()],
   };
 }

@@ -62,11 +62,13 @@ export function createTable(world: World, checker: Checker, onInsert: (event: Ne
 
     async markPublished(publications) {
       const taken = publications.filter(() => !world.suffers('mark refused'));
+      for (const publication of taken) checker.marked(nameAt(publication));
       await memory.markPublished(taken);
       return publications.map((publication) => taken.includes(publication));
     },
 
     markDead(event, attempts, now) {
+      checker.marked(nameAt(event));
       if (stateOf(event) === 'pending') checker.died(nameAt(event));
       return memory.markDead(event, attempts, now);
     },

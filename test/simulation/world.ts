@@ -9,7 +9,7 @@ export const HOUR = 3_600_000;
 export const DAY = 86_400_000;
 const CALL_TIMEOUT_MS = 5000;
 
-export type Role = 'writer' | 'relay' | 'sweeper' | 'consumer' | 'operator';
+export type Role = 'writer' | 'relay' | 'sweeper' | 'worker' | 'consumer' | 'operator';
 export type Outcome<T> = { value?: T; error?: unknown; killed?: true };
 
 /** One invocation of a function. Once it is killed, none of its timers fire and none of its calls are answered. */
