@@ -16,4 +16,5 @@ export const DEFAULTS = {
   subscriptionMaxAttempts: 5,
   pendingAgeAlarmSeconds: 300,
   queueAgeAlarmSeconds: 900,
+  waitAlarmSeconds: 900,
 } as const;

@@ -1,18 +1,12 @@
 import type { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import type { FunctionOptions, Function as LambdaFunction, Runtime, Tracing } from 'aws-cdk-lib/aws-lambda';
+import type { Tracing } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import type { Construct } from 'constructs';
+import type { FunctionFactory } from './resources/functions.ts';
+import type { RestoredTable } from './resources/table.ts';
 import type { Destination } from './routing/destination.ts';
-
-/** An event definition, a whole type, a prefix that ends in `*`, or `*` alone. */
-export type EventSelector = string | { readonly type: string };
-
-export interface Route {
-  readonly types: readonly EventSelector[];
-  readonly to: Destination | readonly Destination[];
-}
+import type { EventSelector, Route } from './routing/routing.ts';
 
 export interface RetryProps {
   /**
@@ -47,13 +41,6 @@ export interface EventPolicyProps {
 export interface PolicyOverrideProps extends EventPolicyProps {
   readonly types: readonly EventSelector[];
 }
-
-/** Makes a function from `props`, which carry the role, environment, log group, memory and timeout. */
-export type FunctionFactory = (
-  scope: Construct,
-  id: string,
-  props: FunctionOptions & { readonly runtime: Runtime },
-) => LambdaFunction;
 
 /** Both are needed, because the sweeper publishes too and must do it in the same way. */
 export interface CustomRelay {
@@ -145,6 +132,21 @@ export interface OutboxProps extends EventPolicyProps {
    * @default Tracing.DISABLED
    */
   readonly tracing?: Tracing;
+  /**
+   * Whether an alarm goes off, and `outbox doctor` fails, for a destination that nothing listens to.
+   * @default true
+   */
+  readonly expectListeners?: boolean;
+  /**
+   * Whether subscriptions' FIFO queues get names that are known to fit. Changing it replaces those that are deployed.
+   * @default - CloudFormation names them, and the synth warns where a name may be too long
+   */
+  readonly nameQueues?: boolean;
+  /**
+   * A table that a point-in-time restore made, to use in place of the outbox's own.
+   * @default - the outbox's own table
+   */
+  readonly restoredTable?: RestoredTable;
 }
 
 export interface GrantOptions {
@@ -154,4 +156,17 @@ export interface GrantOptions {
    * @default true
    */
   readonly environment?: boolean;
+}
+
+export interface ListenOptions {
+  /**
+   * The one destination that the listener may subscribe to.
+   * @default - every destination in `routes`
+   */
+  readonly from?: Destination;
+  /**
+   * Whether the listener may read the data of the large events whose messages it gets.
+   * @default true
+   */
+  readonly payloads?: boolean;
 }

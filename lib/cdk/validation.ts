@@ -1,10 +1,30 @@
-import type { Duration } from 'aws-cdk-lib';
+import { Annotations, type Duration, Stack } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
 import { OutboxError } from '../events/errors.ts';
 import { assertTypePattern } from '../events/type-pattern.ts';
 
 export function refuse(scope: IConstruct, problem: string): never {
   throw new OutboxError('INVALID_CONFIG', `${scope.node.path}: ${problem}`);
+}
+
+/** For what may be right, but the synth cannot tell. The message must hold no token. */
+export function warn(scope: IConstruct, id: string, message: string): void {
+  Annotations.of(scope).addWarningV2(`dynamodb-outbox:${id}`, message);
+}
+
+/** A string, or the JSON of any other value, with each reference written as `<Id>` or `<Id.Attribute>`. */
+export function inPlainText(scope: IConstruct, value: unknown): string {
+  const flatten = (part: unknown): unknown => {
+    if (Array.isArray(part)) return part.map(flatten);
+    if (typeof part !== 'object' || part === null) return part;
+    const [[name, inner] = []] = Object.entries(part);
+    if (name === 'Fn::Join') return (flatten(inner[1]) as string[]).join(inner[0]);
+    if (name === 'Ref' || name === 'Fn::GetAtt') return `<${[inner].flat().join('.')}>`;
+    if (name?.startsWith('Fn::')) return `<${name}>`;
+    return Object.fromEntries(Object.entries(part).map(([key, each]) => [key, flatten(each)]));
+  };
+  const flat = flatten(Stack.of(scope).resolve(value));
+  return typeof flat === 'string' ? flat : JSON.stringify(flat);
 }
 
 /** Lets an absent value through, for the caller or the runtime to fill in. */

@@ -29,6 +29,17 @@ export const ENV = {
   startAt: 'OUTBOX_START_AT',
   /** `false` for a consumer that may not read the log. */
   readLog: 'OUTBOX_READ_LOG',
+
+  // An inbox's functions and consumers.
+  inboxTable: 'OUTBOX_INBOX_TABLE',
+  /** The value of the `Outbox` dimension of the inbox's metrics. */
+  inboxName: 'OUTBOX_INBOX_NAME',
+  /** A JSON list of whole sources, and prefixes that end in `*`. */
+  trustedSources: 'OUTBOX_TRUSTED_SOURCES',
+  /** A JSON list of account ids. */
+  trustedAccounts: 'OUTBOX_TRUSTED_ACCOUNTS',
+  /** `true` for a subscription to events that no outbox sent. */
+  foreign: 'OUTBOX_FOREIGN',
 } as const;
 
 export function fromEnv(name: keyof typeof ENV): string | undefined {

@@ -1,29 +1,36 @@
 import type { DestinationSettings, RelaySettings } from './relay-settings.ts';
 
 /**
- * The construct describes what it deployed in stack outputs: one for each outbox and one for each subscription, all in
- * the outbox's stack. Each value is JSON. Output keys hold a hash, so readers go by the description.
+ * The construct describes what it deployed in stack outputs: one for each outbox, inbox and subscription, all in
+ * the construct's stack. Each value is JSON. Output keys hold a hash, so readers go by the description.
  */
 export const MANIFEST_DESCRIPTION = 'Read by the outbox command (dynamodb-outbox manifest)';
 
 /** Raised only for a change that an older reader would misread. Added fields do not raise it. */
 export const MANIFEST_VERSION = 1;
 
-export type Manifest = OutboxManifest | SubscriptionManifest;
+export type Manifest = OutboxManifest | InboxManifest | SubscriptionManifest;
 
 export interface QueueManifest {
   readonly url: string;
   readonly arn: string;
 }
 
-export interface OutboxManifest {
+export interface TableManifest {
+  readonly tableName: string;
+  /** Present when `tableName` is a restored table: the one that it has replaced. */
+  readonly originalTableName?: string;
+  /** The ARN of the customer's key, or of its alias. */
+  readonly keyArn?: string;
+}
+
+export interface OutboxManifest extends TableManifest {
   readonly kind: 'outbox';
   readonly version: number;
   /** The construct's path within its stack, such as `Outbox`. It tells the outboxes of one stack apart. */
   readonly id: string;
   /** The value of the `Outbox` metric dimension. */
   readonly name: string;
-  readonly tableName: string;
   readonly streamArn: string;
   readonly bucketName: string;
   readonly indexShards: number;
@@ -39,6 +46,8 @@ export interface OutboxManifest {
   readonly relay: RelaySettings;
   /** Whether the relay and the sweeper run the user's own code. */
   readonly customRelay: boolean;
+  /** `false` where a destination may have no listener. */
+  readonly expectListeners?: boolean;
   /** Holds copies of dead events. */
   readonly deadLetterQueue: QueueManifest;
   /** The stream mapping's on-failure queue, which the sweeper drains. */
@@ -48,16 +57,32 @@ export interface OutboxManifest {
   readonly pendingAgeAlarmSeconds: number;
 }
 
+export interface InboxManifest extends TableManifest {
+  readonly kind: 'inbox';
+  readonly version: number;
+  /** The construct's path within its stack, such as `Inbox`. */
+  readonly id: string;
+  /** The value of the `Outbox` metric dimension. */
+  readonly name: string;
+  readonly dashboardName: string;
+  /** How long an event may wait for an earlier one before its alarm goes off. */
+  readonly waitAlarmSeconds: number;
+}
+
 export interface SubscriptionManifest {
   readonly kind: 'subscription';
   readonly version: number;
-  /** The `id` of its outbox. */
+  /** The `id` of its outbox or inbox. */
   readonly outboxId: string;
   readonly name: string;
   /** Type patterns. */
   readonly types: readonly string[];
+  /** No outbox sends its events, so its rule or filter does not follow from `types`. */
+  readonly foreign?: boolean;
   /** Absent when the function lives in another stack. The event source mapping of `queue` then names it. */
   readonly functionName?: string;
+  /** The alias or the version that the mapping invokes. */
+  readonly functionQualifier?: string;
   readonly functionTimeoutSeconds: number;
   readonly queue: QueueManifest;
   /** Whether `queue` and both dead-letter queues are FIFO queues. */
@@ -66,9 +91,14 @@ export interface SubscriptionManifest {
   readonly deadLetterQueue: QueueManifest;
   /** Messages that SNS or EventBridge could not put in `queue`. */
   readonly deliveryDeadLetterQueue: QueueManifest;
+  /** The same for a source in another region, where this queue is too. */
+  readonly remoteDeadLetterQueue?: QueueManifest;
   readonly source: DestinationSettings;
-  /** The rule on the bus, when `source` is one. */
+  readonly topicSubscriptionArn?: string;
+  /** The rule that sends to `queue`, when `source` is a bus. */
   readonly ruleArn?: string;
+  /** The rule on a bus of another account or region. It sends to the bus that `ruleArn` is on. */
+  readonly forwardingRuleArn?: string;
   readonly startAt: 'creation' | 'beginning';
   readonly readLog: boolean;
   readonly maxAttempts: number;

@@ -55,7 +55,8 @@ export interface RelayTuning extends EventPolicy {
 }
 
 export type DestinationSettings =
-  | { readonly kind: 'topic'; readonly arn: string; readonly fifo: boolean }
+  /** `fifo` is absent where the synth could not tell. The ARN then does. */
+  | { readonly kind: 'topic'; readonly arn: string; readonly fifo?: boolean }
   /** `verify: false` leaves out the check that the bus exists, for one that the relay may not describe. */
   | { readonly kind: 'bus'; readonly arn: string; readonly verify?: boolean };
 

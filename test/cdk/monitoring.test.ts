@@ -48,7 +48,7 @@ describe('the dashboard', () => {
 
 describe('alarms', () => {
   it('watch every queue', () => {
-    const watched = alarms.flatMap(({ Dimensions }) => Dimensions.map(({ Value }) => Value));
+    const watched = alarms.flatMap(({ Dimensions = [] }) => Dimensions.map(({ Value }) => Value));
     const queues = Object.keys(template.resources).filter((id) => template.resources[id].Type === 'AWS::SQS::Queue');
     expect(queues).toHaveLength(11);
     expect(watched).toEqual(expect.arrayContaining(queues.map((id) => `<${id}.QueueName>`)));
@@ -99,5 +99,41 @@ it('lets a metric method override the statistic and keep its dimensions', () => 
     metricName: 'PublishLag',
     statistic: 'p50',
     dimensions: { Outbox: 'Service/Outbox' },
+  });
+});
+
+describe('what a destination accepts and then drops', () => {
+  const metricsOf = (id) =>
+    template
+      .props(id)
+      .Metrics.flatMap(({ MetricStat }) => MetricStat?.Metric.MetricName ?? [])
+      .sort();
+
+  it('raises an alarm when it does not even reach a dead-letter queue', () => {
+    expect(alarms.filter(({ MetricName }) => /ToDlq$/.test(MetricName))).toMatchObject([
+      {
+        MetricName: 'NumberOfNotificationsFailedToRedriveToDlq',
+        Dimensions: [{ Name: 'TopicName', Value: '<OutboxTopic.TopicName>' }],
+      },
+      {
+        MetricName: 'InvocationsFailedToBeSentToDlq',
+        Dimensions: [
+          { Name: 'EventBusName', Value: '<Bus>' },
+          { Name: 'RuleName', Value: '<OutboxSubscriptionsearchRule.RuleName>' },
+        ],
+      },
+    ]);
+  });
+
+  it('raises an alarm when nothing listens', () => {
+    expect(metricsOf('OutboxDestination0UnheardAlarm')).toEqual([
+      'NumberOfMessagesPublished',
+      'NumberOfNotificationsDelivered',
+      'NumberOfNotificationsFailed',
+      'NumberOfNotificationsFilteredOut',
+    ]);
+    expect(metricsOf('OutboxDestination1UnheardAlarm')).toEqual(['MatchedEvents', 'SendsAccepted']);
+    const quiet = new Outbox(newStack(), 'Outbox', { expectListeners: false });
+    expect(quiet.alarms.filter(({ node }) => node.id.includes('Unheard'))).toEqual([]);
   });
 });

@@ -9,6 +9,7 @@ export function readableTemplate(json) {
     if (value.Ref) return `<${withoutHash(value.Ref)}>`;
     if (value['Fn::GetAtt']) return `<${withoutHash(value['Fn::GetAtt'][0])}.${value['Fn::GetAtt'][1]}>`;
     if (value['Fn::ImportValue'] || value['Fn::GetStackOutput']) return '<import>';
+    if (value['Fn::Select']) return `<part of ${flatten(value['Fn::Select'][1]['Fn::Split'][1])}>`;
     if (value['Fn::Join']) return flatten(value['Fn::Join'][1]).join(value['Fn::Join'][0]);
     return Object.fromEntries(Object.entries(value).map(([key, inner]) => [withoutHash(key), flatten(inner)]));
   };

@@ -1,5 +1,5 @@
 import { App, Duration, Stack } from 'aws-cdk-lib';
-import { Template } from 'aws-cdk-lib/assertions';
+import { Annotations, Match, Template } from 'aws-cdk-lib/assertions';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Key } from 'aws-cdk-lib/aws-kms';
@@ -8,9 +8,13 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { Destination, Outbox } from 'dynamodb-outbox/cdk';
 import { readableTemplate } from './readable-template.ts';
 
-export function newStack(id = 'Service', app = new App()) {
-  return new Stack(app, id);
+export const HOME = { account: '111111111111', region: 'eu-west-1' };
+
+export function newStack(id = 'Service', app = new App(), env = undefined) {
+  return new Stack(app, id, { env });
 }
+
+export const homeStack = (id = 'Service') => newStack(id, new App(), HOME);
 
 export function newFunction(scope, id, props = {}) {
   const code = Code.fromInline('exports.handler = async () => {};');
@@ -44,3 +48,16 @@ export function richStack(stack = newStack()) {
 }
 
 export const readable = (stack) => readableTemplate(Template.fromStack(stack).toJSON());
+
+/** The package's own warnings. */
+export const warningsOf = (stack) =>
+  Annotations.fromStack(stack)
+    .findWarning('*', Match.stringLikeRegexp('dynamodb-outbox:'))
+    .map(({ entry }) => String(entry.data));
+
+export const manifestsOf = (template) =>
+  template.outputs.filter(({ Description }) => Description).map(({ Value }) => JSON.parse(Value));
+
+/** What a queue's, a topic's or a bucket's policy allows. */
+export const allowedOn = (template, id) =>
+  template.props(`${id}Policy`).PolicyDocument.Statement.filter(({ Effect }) => Effect === 'Allow');

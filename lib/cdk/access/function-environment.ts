@@ -1,8 +1,8 @@
 import { Stack } from 'aws-cdk-lib';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
-import type { CfnFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import type { CfnFunction, IAlias, IVersion, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IConstruct } from 'constructs';
-import { refuse } from '../validation.ts';
+import { refuse, warn } from '../validation.ts';
 
 const MAX_ENVIRONMENT_BYTES = 4096;
 /** A reference has no length until it is deployed. A queue's URL, the longest in common use, stays below `most`. */
@@ -10,8 +10,33 @@ const REFERENCE_BYTES = { least: 16, most: 140 };
 
 const owners = new WeakMap<object, IConstruct>();
 
-export function isFunction(grantee: IGrantable): grantee is LambdaFunction {
-  return typeof (grantee as LambdaFunction | undefined)?.addEnvironment === 'function';
+/** The function of this app that holds a grantee's variables: the grantee, or the one whose alias or version it is. */
+export function functionBehind(grantee: IGrantable): LambdaFunction | undefined {
+  const fn = versionOf(grantee)?.lambda ?? grantee;
+  return typeof (fn as LambdaFunction | undefined)?.addEnvironment === 'function' ? (fn as LambdaFunction) : undefined;
+}
+
+/** The alias's name, or the version's number. */
+export function qualifierOf(grantee: IGrantable): string | undefined {
+  return (grantee as Partial<IAlias>).aliasName ?? versionOf(grantee)?.version;
+}
+
+/** A version keeps the variables that it was published with, and only `currentVersion` is published when they change. */
+export function warnIfFrozen(grantee: IGrantable): void {
+  const version = versionOf(grantee);
+  if (!version || version.node === version.lambda.node.tryFindChild('CurrentVersion')?.node) return;
+  warn(
+    version,
+    'frozenVersion',
+    `${version.node.path} keeps the variables that it was published with, so it misses later changes to the outbox or ` +
+      "the subscription. Use the function's `currentVersion` or `addAlias`.",
+  );
+}
+
+function versionOf(grantee: IGrantable): IVersion | undefined {
+  const { version, lambda } = (grantee ?? {}) as { version?: IVersion | string; lambda?: unknown };
+  if (typeof version === 'object') return version;
+  return lambda ? (grantee as IVersion) : undefined;
 }
 
 export function addEnvironment(fn: LambdaFunction, variables: Readonly<Record<string, string>>): void {

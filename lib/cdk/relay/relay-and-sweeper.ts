@@ -6,8 +6,10 @@ import type { Construct } from 'constructs';
 import { ENV } from '../../runtime/environment.ts';
 import type { RelaySettings } from '../../runtime/relay-settings.ts';
 import { STREAM_FILTER } from '../../store/layout.ts';
+import { allow } from '../access/allow.ts';
 import { limitEnvironment } from '../access/function-environment.ts';
-import { type Access, allow } from '../access/grants.ts';
+import type { Access } from '../access/grants.ts';
+import { grantKey } from '../access/keys.ts';
 import { DEFAULTS } from '../defaults.ts';
 import type { OutboxProps } from '../outbox-props.ts';
 import { type FunctionSettings, OutboxFunction, prebuilt } from '../resources/functions.ts';
@@ -131,5 +133,5 @@ function grantSend(grantee: IGrantable, target: Target): void {
     return;
   }
   allow(grantee, 'sns', ['Publish'], [target.topic.topicArn]);
-  target.topic.masterKey?.grant(grantee, 'kms:Decrypt', 'kms:GenerateDataKey');
+  grantKey(target.topic.masterKey, grantee);
 }

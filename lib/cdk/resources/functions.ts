@@ -5,12 +5,25 @@ import { Duration, type RemovalPolicy } from 'aws-cdk-lib';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction as InvokeFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Architecture, Code, Function as LambdaFunction, Runtime, Tracing } from 'aws-cdk-lib/aws-lambda';
+import {
+  Architecture,
+  Code,
+  type FunctionOptions,
+  Function as LambdaFunction,
+  Runtime,
+  Tracing,
+} from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import type { FunctionFactory } from '../outbox-props.ts';
 import { refuse } from '../validation.ts';
 import { acknowledge } from './nag-acknowledgements.ts';
+
+/** Makes a function from `props`, which carry the role, environment, log group, memory and timeout. */
+export type FunctionFactory = (
+  scope: Construct,
+  id: string,
+  props: FunctionOptions & { readonly runtime: Runtime },
+) => LambdaFunction;
 
 /** What all of an outbox's own functions share. */
 export interface FunctionSettings {
@@ -48,7 +61,7 @@ export class OutboxFunction extends Construct {
       tracing: props.tracing,
       role,
     });
-    if (this.handler?.role !== role) {
+    if (this.handler?.role !== role || typeof this.handler.addEnvironment !== 'function') {
       refuse(
         this,
         'a `customRelay` factory must return a function made from its props: new Function(scope, id, { ...props }).',

@@ -1,5 +1,4 @@
 import { Duration } from 'aws-cdk-lib';
-import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { type CfnTopic, FifoThroughputScope, Topic } from 'aws-cdk-lib/aws-sns';
 import { Queue, QueueEncryption, type QueueProps } from 'aws-cdk-lib/aws-sqs';
@@ -43,16 +42,4 @@ export function createDeadLetterQueue(
   const queue = createQueue(scope, id, key, props);
   acknowledge(queue, 'SQS3', 'This is itself a dead-letter queue, and it has an alarm.');
   return queue;
-}
-
-/** Narrowed by account: naming the topic or the rule would make the key depend on what it encrypts. */
-export function letServiceUseKey(key: IKey | undefined, service: string, account: string): void {
-  key?.addToResourcePolicy(
-    new PolicyStatement({
-      principals: [new ServicePrincipal(service)],
-      actions: ['kms:Decrypt', 'kms:GenerateDataKey*'],
-      resources: ['*'],
-      conditions: { StringEquals: { 'aws:SourceAccount': account } },
-    }),
-  );
 }

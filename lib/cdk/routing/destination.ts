@@ -1,6 +1,14 @@
 import type { IEventBus } from 'aws-cdk-lib/aws-events';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 
+export interface TopicDestinationOptions {
+  /**
+   * Whether it is a FIFO topic, for an imported one whose name is not known at synth.
+   * @default - whether its name ends in `.fifo`
+   */
+  readonly fifo?: boolean;
+}
+
 export interface EventBusDestinationOptions {
   /**
    * EventBridge accepts and drops an event for a bus that does not exist, so the relay checks that it does. Turn this
@@ -11,7 +19,8 @@ export interface EventBusDestinationOptions {
 }
 
 export type Target =
-  | { readonly kind: 'topic'; readonly topic: ITopic }
+  /** `fifo` is absent where it is not known at synth. */
+  | { readonly kind: 'topic'; readonly topic: ITopic; readonly fifo?: boolean }
   | { readonly kind: 'bus'; readonly bus: IEventBus; readonly verify: boolean };
 
 /** Where a route sends its events. */
@@ -22,8 +31,8 @@ export class Destination {
   }
 
   /** A FIFO or standard topic. An imported topic is FIFO if its ARN ends in `.fifo`. */
-  static topic(topic: ITopic): Destination {
-    return new Destination({ kind: 'topic', topic });
+  static topic(topic: ITopic, options: TopicDestinationOptions = {}): Destination {
+    return new Destination({ kind: 'topic', topic, fifo: options.fifo });
   }
 
   static eventBus(bus: IEventBus, options: EventBusDestinationOptions = {}): Destination {

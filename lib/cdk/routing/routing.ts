@@ -1,10 +1,18 @@
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
-import type { DestinationSettings, RelaySettings } from '../../runtime/relay-settings.ts';
-import type { Route } from '../outbox-props.ts';
+import type { RelaySettings } from '../../runtime/relay-settings.ts';
 import { checkTypes, refuse } from '../validation.ts';
 import { Destination, type Target } from './destination.ts';
 import { covers, intersect } from './pattern-sets.ts';
+import { arnOf, checkDestinations } from './targets.ts';
+
+/** An event definition, a whole type, a prefix that ends in `*`, or `*` alone. */
+export type EventSelector = string | { readonly type: string };
+
+export interface Route {
+  readonly types: readonly EventSelector[];
+  readonly to: Destination | readonly Destination[];
+}
 
 /** An outbox's routes, with each topic or bus listed once however many routes name it. */
 export class Routing {
@@ -18,7 +26,7 @@ export class Routing {
       types: checkTypes(scope, `routes[${index}].types`, route.types),
       to: checkDestinations(scope, `routes[${index}].to`, [route.to].flat()),
     }));
-    if (routes.some(({ to }) => to.some((destination) => !destination._target))) this.defaultTopic = createTopic();
+    if (routes.some(({ to }) => to.includes(undefined))) this.defaultTopic = createTopic();
     this.routes = routes.map(({ types, to }) => ({ types, to: [...new Set(to.map((each) => this.#add(each)))] }));
   }
 
@@ -40,43 +48,38 @@ export class Routing {
         refuse(scope, `no one destination gets all of ${quote(wanted)}. Route them to one, or use two subscriptions.`)
       );
     }
-    checkDestinations(scope, 'from', [from]);
-    const index = this.#indexOf(from);
-    const source = this.targets[index] ?? refuse(scope, "`from` is in none of the routes. Give a route's destination.");
-    const missed = missedBy(index);
+    const source = this.find(scope, 'from', from);
+    const missed = missedBy(this.targets.indexOf(source));
     if (missed.length === 0) return source;
     return refuse(scope, `\`from\` never gets ${quote(missed)}. Route them to it, or narrow \`events\`.`);
   }
 
-  #targetOf(destination: Destination): Target | undefined {
-    return destination._target ?? (this.defaultTopic && { kind: 'topic', topic: this.defaultTopic });
+  /** The target of the routes that a prop names. */
+  find(scope: Construct, prop: string, destination: Destination): Target {
+    const [target] = checkDestinations(scope, prop, [destination]);
+    return (
+      this.targets[this.#indexOf(target)] ??
+      refuse(
+        scope,
+        `\`${prop}\` is in none of the routes. Give a route's destination, or use an Inbox for another service's events.`,
+      )
+    );
   }
 
-  #indexOf(destination: Destination): number {
-    const target = this.#targetOf(destination);
-    return target ? this.targets.findIndex((known) => settingsOf(known).arn === settingsOf(target).arn) : -1;
+  #orDefault(target: Target | undefined): Target | undefined {
+    return target ?? (this.defaultTopic && { kind: 'topic', topic: this.defaultTopic, fifo: true });
   }
 
-  #add(destination: Destination): number {
-    const target = this.#targetOf(destination);
-    if (target && this.#indexOf(destination) < 0) this.targets.push(target);
-    return this.#indexOf(destination);
+  #indexOf(given: Target | undefined): number {
+    const target = this.#orDefault(given);
+    return target ? this.targets.findIndex((known) => arnOf(known) === arnOf(target)) : -1;
   }
-}
 
-export function settingsOf(target: Target): DestinationSettings {
-  if (target.kind === 'topic') return { kind: 'topic', arn: target.topic.topicArn, fifo: target.topic.fifo };
-  return { kind: 'bus', arn: target.bus.eventBusArn, ...(target.verify ? {} : { verify: false }) };
-}
-
-function checkDestinations(scope: Construct, prop: string, destinations: Destination[]): Destination[] {
-  const isUsable = (destination: Destination): boolean => {
-    if (typeof destination !== 'object' || destination === null || !('_target' in destination)) return false;
-    const target = destination._target;
-    return !target || Boolean(target.kind === 'topic' ? target.topic?.topicArn : target.bus?.eventBusArn);
-  };
-  if (destinations.length > 0 && destinations.every(isUsable)) return destinations;
-  return refuse(scope, `\`${prop}\` needs Destination.topic(topic), .eventBus(bus) or .defaultTopic().`);
+  #add(given: Target | undefined): number {
+    const target = this.#orDefault(given);
+    if (target && this.#indexOf(target) < 0) this.targets.push(target);
+    return this.#indexOf(target);
+  }
 }
 
 function quote(types: readonly string[]): string {

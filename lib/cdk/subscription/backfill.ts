@@ -1,7 +1,8 @@
 import type { Construct } from 'constructs';
 import { BACKFILL_ENV, type BackfillTarget } from '../../runtime/manifest.ts';
+import { allow } from '../access/allow.ts';
 import { limitEnvironment } from '../access/function-environment.ts';
-import { type Access, allow } from '../access/grants.ts';
+import type { Access } from '../access/grants.ts';
 import { DEFAULTS } from '../defaults.ts';
 import { type FunctionSettings, OutboxFunction, prebuilt } from '../resources/functions.ts';
 import type { QueueSubscription } from './subscription.ts';

@@ -1,8 +1,9 @@
 import type { Duration } from 'aws-cdk-lib';
-import type { EventSelector } from '../outbox-props.ts';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Destination } from '../routing/destination.ts';
+import type { EventSelector } from '../routing/routing.ts';
 
-export interface SubscriptionProps {
+export interface SubscriptionProps extends QueueingProps {
   /** The events to deliver: definitions, whole types, or prefixes that end in `*`. */
   readonly events: readonly EventSelector[];
   /**
@@ -16,15 +17,24 @@ export interface SubscriptionProps {
    */
   readonly startAt?: 'creation' | 'beginning';
   /**
-   * Deliveries of a message before it moves to the dead-letter queue.
-   * @default 5
-   */
-  readonly maxAttempts?: number;
-  /**
    * Whether the consumer fills gaps from the log. Without that it drops duplicates by id, but restores no order.
    * @default true
    */
   readonly readLog?: boolean;
+  /**
+   * As on the outbox, for this subscription alone.
+   * @default - the outbox's `nameQueues`
+   */
+  readonly nameQueues?: boolean;
+}
+
+/** What the subscriptions of an outbox and of an inbox have in common. */
+export interface QueueingProps {
+  /**
+   * Deliveries of a message before it moves to the dead-letter queue.
+   * @default 5
+   */
+  readonly maxAttempts?: number;
   /**
    * The most messages in one invocation. More than 10 needs a standard queue and a `maxBatchingWindow`.
    * @default 10
@@ -50,4 +60,9 @@ export interface SubscriptionProps {
    * @default Duration.minutes(15)
    */
   readonly queueAgeAlarmThreshold?: Duration;
+  /**
+   * For a source in another region: a topic there, which hears the alarms that must live in that region.
+   * @default - those alarms have no action
+   */
+  readonly sourceAlarmTopic?: ITopic;
 }

@@ -1,23 +1,33 @@
-import { Duration } from 'aws-cdk-lib';
+import { type CfnResource, Stack } from 'aws-cdk-lib';
 import { type Metric, type MetricOptions, Stats } from 'aws-cdk-lib/aws-cloudwatch';
-import type { IRule } from 'aws-cdk-lib/aws-events';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
-import { DeduplicationScope, FifoThroughputLimit, type IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { ENV } from '../../runtime/environment.ts';
 import { CONSUMER_METRICS, DIMENSION } from '../../telemetry/metric-names.ts';
-import { addEnvironment } from '../access/function-environment.ts';
-import { allow } from '../access/grants.ts';
+import { allow } from '../access/allow.ts';
+import { addEnvironment, limitEnvironment, warnIfFrozen } from '../access/function-environment.ts';
+import type { Alarms } from '../monitoring/alarms.ts';
 import { type MetricFactory, metricsWith } from '../monitoring/metrics.ts';
-import { createDeadLetterQueue, createQueue } from '../resources/messaging.ts';
-import { feedFromBus, feedFromTopic } from './feed.ts';
+import { placeOf } from '../routing/targets.ts';
+import { feedFromBus } from './feeds/bus.ts';
+import type { Feed } from './feeds/feed.ts';
+import { feedFromTopic } from './feeds/topic.ts';
 import type { SubscriptionPlan } from './plan.ts';
+import { createQueues } from './queues.ts';
 
-/** AWS's advice: it leaves Lambda time to retry a throttled batch before the messages reappear. */
-const VISIBILITY_TIMEOUTS = 6;
+/** The outbox or the inbox that a subscription belongs to. */
+export interface Owner {
+  readonly kind: 'outbox' | 'inbox';
+  readonly scope: Construct;
+  /** The value of the `Outbox` metric dimension. */
+  readonly name: string;
+  readonly encryptionKey?: IKey;
+  readonly alarms: Alarms;
+}
 
-/** One consumer's queues and metrics. `Outbox.subscribe` makes it. */
+/** One consumer's queues and metrics. `subscribe` makes it. */
 export interface Subscription extends Construct {
   readonly subscriptionName: string;
   readonly handler: IFunction;
@@ -38,8 +48,8 @@ export interface Subscription extends Construct {
 }
 
 /**
- * Lives in the outbox's stack, and only the mapping, the variables and the grants live with the function. References
- * then point from the function's stack to the outbox's, and never back.
+ * Lives in its owner's stack, and only the mapping, the variables and the grants live with the function. References
+ * then point from the function's stack to the owner's, and never back.
  */
 export class QueueSubscription extends Construct implements Subscription {
   readonly plan: SubscriptionPlan;
@@ -48,78 +58,81 @@ export class QueueSubscription extends Construct implements Subscription {
   readonly queue: IQueue;
   readonly deadLetterQueue: IQueue;
   readonly deliveryDeadLetterQueue: IQueue;
-  readonly rule?: IRule;
-  readonly #metric: MetricFactory;
+  readonly feed: Feed;
+  /** This stack must not refer to a function in another, which already refers to it. */
+  readonly sharesStackWithHandler: boolean;
+  readonly metric: MetricFactory;
 
-  constructor(scope: Construct, plan: SubscriptionPlan, outboxName: string, key: IKey | undefined) {
-    super(scope, `Subscription-${plan.name}`);
+  constructor(owner: Owner, plan: SubscriptionPlan) {
+    super(owner.scope, `Subscription-${plan.name}`);
+    const { name, handler, fn, source, sourceAlarmTopic } = plan;
     this.plan = plan;
-    this.subscriptionName = plan.name;
-    this.handler = plan.handler;
-    this.#metric = metricsWith({ [DIMENSION.outbox]: outboxName, [DIMENSION.subscription]: plan.name });
+    this.subscriptionName = name;
+    this.handler = handler;
+    this.sharesStackWithHandler = [handler, fn].every((each) => Stack.of(each) === Stack.of(this));
+    this.metric = metricsWith({ [DIMENSION.outbox]: owner.name, [DIMENSION.subscription]: name });
 
-    const shared = { fifo: plan.fifo, retentionPeriod: plan.queueRetention };
-    const deadLetterQueue = createDeadLetterQueue(this, 'DeadLetters', key, shared);
-    const deliveryDeadLetterQueue = createDeadLetterQueue(this, 'DeliveryDeadLetters', key, shared);
-    const queue = createQueue(this, 'Queue', key, {
-      ...shared,
-      ...(plan.fifo && {
-        deduplicationScope: DeduplicationScope.MESSAGE_GROUP,
-        fifoThroughputLimit: FifoThroughputLimit.PER_MESSAGE_GROUP_ID,
-      }),
-      visibilityTimeout: Duration.seconds(
-        VISIBILITY_TIMEOUTS * plan.timeoutSeconds + (plan.maxBatchingWindow?.toSeconds() ?? 0),
-      ),
-      deadLetterQueue: { queue: deadLetterQueue, maxReceiveCount: plan.maxAttempts },
-    });
-    this.queue = queue;
-    this.deadLetterQueue = deadLetterQueue;
-    this.deliveryDeadLetterQueue = deliveryDeadLetterQueue;
+    const queues = createQueues(this, plan, owner.encryptionKey);
+    this.queue = queues.queue;
+    this.deadLetterQueue = queues.deadLetterQueue;
+    this.deliveryDeadLetterQueue = queues.deliveryDeadLetterQueue;
 
-    const feed = { types: plan.types, queue, deliveryDeadLetterQueue };
-    if (plan.source.kind === 'topic') feedFromTopic(this, plan.source.topic, feed);
-    else this.rule = feedFromBus(this, plan.source.bus, feed);
-    this.#connectHandler();
+    const request = {
+      ...queues,
+      owner: owner.scope,
+      name,
+      filter: plan,
+      placement: placeOf(this, source),
+      alarms: owner.alarms,
+      sourceAlarmTopic,
+      keepsBusName: owner.kind === 'outbox',
+    };
+    this.feed =
+      source.kind === 'topic' ? feedFromTopic(this, source.topic, request) : feedFromBus(this, source.bus, request);
+    const mapping = this.#connectHandler();
+    // So that the code for a new type is there before the first message of that type.
+    if (this.sharesStackWithHandler) this.feed.gate.node.addDependency(mapping);
   }
 
   metricHandled(options?: MetricOptions): Metric {
-    return this.#metric(CONSUMER_METRICS.handled, Stats.SUM, options);
+    return this.metric(CONSUMER_METRICS.handled, Stats.SUM, options);
   }
 
   metricDuplicate(options?: MetricOptions): Metric {
-    return this.#metric(CONSUMER_METRICS.duplicate, Stats.SUM, options);
+    return this.metric(CONSUMER_METRICS.duplicate, Stats.SUM, options);
   }
 
   metricCaughtUp(options?: MetricOptions): Metric {
-    return this.#metric(CONSUMER_METRICS.caughtUp, Stats.SUM, options);
+    return this.metric(CONSUMER_METRICS.caughtUp, Stats.SUM, options);
   }
 
   metricFailed(options?: MetricOptions): Metric {
-    return this.#metric(CONSUMER_METRICS.failed, Stats.SUM, options);
+    return this.metric(CONSUMER_METRICS.failed, Stats.SUM, options);
   }
 
   metricEndToEndLag(options?: MetricOptions): Metric {
-    return this.#metric(CONSUMER_METRICS.lag, Stats.p(99), options);
+    return this.metric(CONSUMER_METRICS.lag, Stats.p(99), options);
   }
 
-  #connectHandler(): void {
+  #connectHandler(): CfnResource {
     const { plan, queue } = this;
-    addEnvironment(plan.handler, {
+    addEnvironment(plan.fn, {
       [ENV.subscription]: plan.name,
       [ENV.queueUrl]: queue.queueUrl,
       [ENV.eventTypes]: plan.types.join(','),
       [ENV.maxAttempts]: String(plan.maxAttempts),
-      [ENV.startAt]: plan.startAt,
-      [ENV.readLog]: String(plan.readLog),
     });
+    warnIfFrozen(plan.handler);
+    limitEnvironment(plan.fn, 'Use prefixes such as "shop.order.*" in `events`.', 'least');
     const actions = ['ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'];
     allow(plan.handler, 'sqs', actions, [queue.queueArn]);
-    plan.handler.addEventSourceMapping('OutboxSubscription', {
+    const mapping = plan.handler.addEventSourceMapping('OutboxSubscription', {
       eventSourceArn: queue.queueArn,
       batchSize: plan.batchSize,
       maxBatchingWindow: plan.maxBatchingWindow,
       maxConcurrency: plan.maxConcurrency,
       reportBatchItemFailures: true,
     });
+    return mapping.node.defaultChild as CfnResource;
   }
 }

@@ -1,0 +1,59 @@
+import { Duration } from 'aws-cdk-lib';
+import { type IMetric, MathExpression } from 'aws-cdk-lib/aws-cloudwatch';
+import type { IEventBus } from 'aws-cdk-lib/aws-events';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { Construct } from 'constructs';
+import { DESTINATION_METRICS, DIMENSION } from '../../telemetry/metric-names.ts';
+import type { Alarms } from '../monitoring/alarms.ts';
+import { watchTopicDeliveries } from '../monitoring/lost-deliveries.ts';
+import { countOf, type MetricFactory } from '../monitoring/metrics.ts';
+import { placeOf } from '../routing/targets.ts';
+import type { Deployment } from './deployment.ts';
+
+const period = Duration.minutes(5);
+
+/** What a destination accepts and then drops. CloudWatch shows that only in the destination's account and region. */
+export function watchDestinations(alarms: Alarms, owner: Construct, outbox: Deployment): void {
+  outbox.targets.forEach((target, index) => {
+    const { account, region } = placeOf(owner, target);
+    if (account === 'other' || region === 'other') return;
+    const scope = new Construct(owner, `Destination${index}`);
+    if (target.kind === 'topic') watchTopicDeliveries(alarms, scope, target.topic);
+    // For a bus that turns out to be elsewhere, the relay's own count would stand against nothing.
+    const canTell = target.kind === 'topic' || (account === 'same' && region === 'same');
+    if (!outbox.expectListeners || !canTell) return;
+    alarms.add(scope, 'Unheard', {
+      metric: target.kind === 'topic' ? unheardOnTopic(target.topic) : unheardOnBus(target.bus, outbox.metric),
+      // Twice in an hour, because the two counts of one event can fall on either side of a period's end.
+      minutes: 2,
+      outOf: 12,
+      description: `A ${target.kind} accepts events that nothing listens to, and drops them. Run {doctor}. If that is meant, set expectListeners to false.`,
+    });
+  });
+}
+
+function unheardOnTopic({ topicName }: ITopic): IMetric {
+  const count = (name: string): IMetric => countOf('SNS', `NumberOf${name}`, { TopicName: topicName });
+  return unheard(count('MessagesPublished'), {
+    delivered: count('NotificationsDelivered'),
+    failed: count('NotificationsFailed'),
+    filtered: count('NotificationsFilteredOut'),
+  });
+}
+
+function unheardOnBus({ eventBusName }: IEventBus, metric: MetricFactory): IMetric {
+  const sent = metric(DESTINATION_METRICS.accepted, 'Sum', {
+    dimensionsMap: { [DIMENSION.destination]: eventBusName },
+  });
+  return unheard(sent, {
+    matched: countOf('Events', 'MatchedEvents', eventBusName === 'default' ? {} : { EventBusName: eventBusName }),
+  });
+}
+
+/** The events of each period in which nothing heard any. */
+function unheard(sent: IMetric, heard: Record<string, IMetric>): IMetric {
+  const total = Object.keys(heard)
+    .map((id) => `FILL(${id}, 0)`)
+    .join(' + ');
+  return new MathExpression({ expression: `IF(${total} == 0, sent, 0)`, usingMetrics: { sent, ...heard }, period });
+}
