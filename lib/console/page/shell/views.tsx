@@ -1,0 +1,39 @@
+import type { VNode } from 'preact';
+import { Page } from '../parts/layout.tsx';
+import { Empty } from '../parts/states.tsx';
+import type { ViewProps } from '../route.ts';
+import { DeadView } from '../views/dead/dead.tsx';
+import { EventView } from '../views/events/event.tsx';
+import { KeyView } from '../views/events/key.tsx';
+import { RequestView } from '../views/events/request.tsx';
+import { SearchView } from '../views/events/search.tsx';
+import { TailView } from '../views/events/tail.tsx';
+import { Overview } from '../views/overview/overview.tsx';
+
+interface ViewEntry {
+  View(props: ViewProps): VNode;
+  /** Present for a view that the sidebar lists. The icon is a path in a square of 16. */
+  readonly menu?: { readonly label: string; readonly icon: string };
+}
+
+export const VIEWS = new Map<string, ViewEntry>([
+  ['', { View: Overview, menu: { label: 'Overview', icon: 'M2 2h5v5H2zM9 2h5v5H9zM2 9h5v5H2zM9 9h5v5H9z' } }],
+  ['dead', { View: DeadView, menu: { label: 'Dead events', icon: 'M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01' } }],
+  ['tail', { View: TailView, menu: { label: 'Live tail', icon: 'M1.5 8h3l2-5 3 10 2-5h3' } }],
+  ['search', { View: SearchView }],
+  ['key', { View: KeyView }],
+  ['event', { View: EventView }],
+  ['request', { View: RequestView }],
+]);
+
+export function viewOf(name: string): ViewEntry {
+  return VIEWS.get(name) ?? { View: NotFound };
+}
+
+function NotFound(): VNode {
+  return (
+    <Page title="Not found">
+      <Empty title="There is no such page">Check that the whole link was copied.</Empty>
+    </Page>
+  );
+}

@@ -1,0 +1,49 @@
+import type { Topology } from '../../../../operations/index.ts';
+import type { DiagramEdge } from '../../parts/diagram.tsx';
+
+type Destination = Topology['subscriptions'][number]['from'];
+
+/** A node's id is its kind, a space and its name. */
+export const nodeId = {
+  outbox: 'outbox',
+  type: (pattern: string): string => `type ${pattern}`,
+  destination: ({ arn }: Destination): string => `destination ${arn}`,
+  subscription: (name: string): string => `subscription ${name}`,
+};
+
+export interface Paths {
+  readonly types: readonly string[];
+  readonly destinations: readonly Destination[];
+  readonly edges: readonly DiagramEdge[];
+}
+
+function covers(pattern: string, other: string): boolean {
+  return pattern.endsWith('*') ? other.startsWith(pattern.slice(0, -1)) : pattern === other;
+}
+
+/** Every type pattern that a route or a subscription names, and the ways that its events take. */
+export function pathsOf({ routes, subscriptions }: Topology): Paths {
+  const types = [...new Set([...routes, ...subscriptions].flatMap((each) => each.types))].sort();
+  const named = [...routes.flatMap(({ to }) => to), ...subscriptions.map(({ from }) => from)];
+  const destinations = [...new Map(named.map((each) => [each.arn, each])).values()];
+  const edges: DiagramEdge[] = [];
+
+  for (const type of types) {
+    const routed = routes
+      .filter((route) => route.types.some((pattern) => covers(pattern, type)))
+      .flatMap(({ to }) => to);
+    const takers = subscriptions.filter((each) => each.types.includes(type));
+    const serving = (all: typeof takers): string[] => all.map(({ name }) => nodeId.subscription(name));
+    if (routed.length > 0) edges.push({ from: nodeId.outbox, to: nodeId.type(type), serves: serving(takers) });
+    for (const destination of destinations) {
+      const fed = takers.filter(({ from }) => from.arn === destination.arn);
+      if (fed.length === 0 && !routed.some(({ arn }) => arn === destination.arn)) continue;
+      edges.push({ from: nodeId.type(type), to: nodeId.destination(destination), serves: serving(fed) });
+    }
+  }
+  for (const { name, from, types: taken } of subscriptions) {
+    const serves = types.filter((type) => taken.some((pattern) => covers(pattern, type))).map(nodeId.type);
+    edges.push({ from: nodeId.destination(from), to: nodeId.subscription(name), serves });
+  }
+  return { types, destinations, edges };
+}
