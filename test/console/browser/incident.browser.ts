@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Counted, createStage, Loose, Other } from '../../operations/stage.ts';
 import { openConsole } from './tab.ts';
 
-const REFUSED = { status: 'rejected', reason: 'InvalidParameter: the topic refuses this message' };
+const REFUSED = { status: 'refused', reason: 'InvalidParameter: the topic refuses this message' };
 
 /** Billing fails on two orders, search on one of them, and the broker refuses one event. */
 async function stageIncident() {
@@ -31,7 +31,7 @@ test('an operator follows an incident from the overview to a redrive, which touc
   await photograph('overview');
   await page.getByRole('link', { name: /billing.*3 dead/ }).click();
   await see('3 of 6 shown');
-  expect(await page.getByRole('heading', { level: 2 }).allInnerTexts()).toEqual(['3\nCannot count 2']);
+  expect(await page.getByRole('heading', { level: 2 }).allInnerTexts()).toEqual(['3\nCannot count 2\nand similar']);
 
   await page.getByRole('link', { name: 'order/42' }).first().click();
   await see('failed on #2');

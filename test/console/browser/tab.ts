@@ -1,10 +1,11 @@
 import { join } from 'node:path';
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { startConsole } from '../../../lib/console/start.ts';
 import { LOCAL } from '../../../lib/local/paths.ts';
 import { launchChromium } from '../../../scripts/browser/chromium.ts';
 
-let browser;
+let browser: Browser;
 beforeAll(async () => {
   browser = await launchChromium();
 });

@@ -2,6 +2,9 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Tone } from './states.tsx';
 
+/** The straight end of an edge, which carries the arrow's head. */
+const ARROW = 8;
+
 export interface Box {
   readonly x: number;
   readonly y: number;
@@ -78,5 +81,6 @@ function curve(runs: DiagramProps['runs'], from?: Box, to?: Box): string | undef
     return `M${x} ${y}C${(x + to.x) / 2} ${y} ${(x + to.x) / 2} ${endY} ${to.x} ${endY}`;
   }
   const [x, y, endX] = [from.x + from.width / 2, from.y + from.height, to.x + to.width / 2];
-  return `M${x} ${y}C${x} ${(y + to.y) / 2} ${endX} ${(y + to.y) / 2} ${endX} ${to.y}m-4 -6l4 6l4 -6`;
+  const bend = to.y - ARROW;
+  return `M${x} ${y}C${x} ${bend} ${endX} ${y} ${endX} ${bend}V${to.y}m-4 -6l4 6l4 -6`;
 }

@@ -8,7 +8,7 @@ import { type Column, Table } from '../../parts/table.tsx';
 import { number, Text } from '../../parts/text.tsx';
 import { Time } from '../../parts/time.tsx';
 import { redriveAction, skipAction, skippable } from './actions.ts';
-import { type Group, placeOf } from './groups.ts';
+import { errorOf, type Group, placeOf } from './groups.ts';
 
 const ROWS_PER_PAGE = 10;
 
@@ -63,6 +63,7 @@ export function ErrorGroup({ group: { error, events }, all, ask, open }: GroupPr
     <>
       <Badge tone="bad">{number(events.length)}</Badge>
       <Text code>{error}</Text>
+      {events.some((event) => errorOf(event) !== error) && <small class="faint">and similar</small>}
     </>
   );
   return (

@@ -13,7 +13,7 @@ import { SearchProgress } from './search-progress.tsx';
 
 const MAX_DRAWN = 200;
 const NODE = { width: 264, height: 58 };
-const GAP = { across: 16, down: 34 };
+const GAP = { across: 16, down: 40 };
 
 export function RequestView({ params: { id = '', scan, guessed } }: ViewProps): VNode {
   const search = useSearch({ correlationId: id, scan: scan !== undefined });

@@ -33,7 +33,7 @@ function ById({ id }: { readonly id: string }): VNode {
   return <SearchProgress search={search} />;
 }
 
-export function Redirect({ to }: { readonly to: string }): VNode {
+function Redirect({ to }: { readonly to: string }): VNode {
   useEffect(() => replaceRoute(to), [to]);
   return <Busy />;
 }

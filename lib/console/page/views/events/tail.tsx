@@ -20,7 +20,7 @@ export function TailView({ params }: ViewProps): VNode {
   const { events, missed, live, error } = useTail(paused);
   const sought = (params.text ?? '').trim().toLowerCase();
   const shown = events.filter(({ type, key }) => `${type} ${key ?? ''}`.toLowerCase().includes(sought));
-  const about = `The last ${number(MAX_KEPT)} events committed while this page follows the stream. No consumer loses any.`;
+  const about = `The last ${number(MAX_KEPT)} events committed while this page follows the stream. It takes none from a consumer.`;
   const tools = (
     <>
       <Badge tone={live && !paused ? 'good' : 'plain'}>{paused ? 'paused' : live ? 'live' : 'connecting'}</Badge>
