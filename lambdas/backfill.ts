@@ -1,3 +1,1 @@
-import { createBackfill } from '../lib/operations/replay/backfill.ts';
-
-export const handler = createBackfill();
+export { catchUpHandler as handler } from '../lib/operations/audit/catch-up-handler.ts';

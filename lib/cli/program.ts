@@ -4,6 +4,7 @@ import { asyncapiCommand } from './asyncapi.ts';
 import { devCommand } from './dev.ts';
 import { acceptJsonAnywhere } from './json-flag.ts';
 import { modulesCommand } from './modules.ts';
+import { auditCommand } from './operate/audit.ts';
 import { addPlaceOptions, withPlaceFlags } from './operate/command.ts';
 import { consoleCommand } from './operate/console.ts';
 import { deadCommand } from './operate/dead.ts';
@@ -49,7 +50,15 @@ export function createProgram(): Command {
       skipCommand(),
       delayedCommand(),
     ],
-    ...[replayCommand(), flushCommand(), doctorCommand(), devCommand(), modulesCommand(), asyncapiCommand()],
+    ...[
+      replayCommand(),
+      auditCommand(),
+      flushCommand(),
+      doctorCommand(),
+      devCommand(),
+      modulesCommand(),
+      asyncapiCommand(),
+    ],
   ];
   for (const command of commands) program.addCommand(command);
   acceptJsonAnywhere(program);

@@ -4,16 +4,18 @@ import type { EventDefinition, EventOf } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
 import { matchesType } from '../events/type-pattern.ts';
 import { deadlineOf } from '../runtime/deadline.ts';
-import type { Connection } from '../store/store.ts';
+import { overrides } from '../runtime/overrides.ts';
 import { type Outbox, writerOf } from '../write/outbox.ts';
 import { createWriter, type OutboxOptions } from '../write/writer.ts';
-import type { Consumption } from './apply.ts';
-import { consumeBatch } from './consume-batch.ts';
-import { failureReporter } from './failures.ts';
+import type { Consumption } from './apply/consumption.ts';
+import { createStandings } from './apply/standings.ts';
+import { consumeBatch } from './batch/consume-batch.ts';
+import { failureReporter } from './batch/failures.ts';
+import { recordsOf } from './batch/message.ts';
 import { type EventHandler, findHandler, type Registration, register } from './handlers.ts';
 import { reportConsumer } from './metrics.ts';
 import { createdAt } from './queue.ts';
-import { limitsOf, type SubscriptionOptions, type SubscriptionSettings, settingsOf } from './settings.ts';
+import { assertSubscriptionOptions, limitsOf, type SubscriptionOptions, settingsOf } from './settings.ts';
 
 /** The source of the events of a consumer that names none. */
 const DEFAULT_SOURCE = 'consumer';
@@ -32,25 +34,31 @@ export interface Consumer {
 }
 
 export function createConsumer(options: ConsumerOptions = {}): Consumer {
+  assertSubscriptionOptions(options);
   const writer = options.outbox
     ? writerOf(options.outbox)
     : createWriter({ ...options, source: options.source ?? DEFAULT_SOURCE });
   const { maxHops } = limitsOf(options);
   const registrations: Registration[] = [];
 
-  const consume = async ({ Records = [] }: SQSEvent, context: Context): Promise<SQSBatchResponse> => {
+  const consume = async (input: SQSEvent, context: Context): Promise<SQSBatchResponse> => {
+    const records = recordsOf(input);
     const connection = writer.connect();
     const settings = settingsOf(options);
-    const { subscription, readsLog, types } = settings;
-    let start: Promise<number> | undefined;
+    const { subscription, readsLog, types: listed, fromBeginning, queueUrl } = settings;
+    const handled = registrations.map(({ pattern }) => pattern);
     const run: Consumption = {
       ...deadlineOf(connection.clock, context),
-      ...{ connection, writer, subscription, readsLog, maxHops },
-      tally: { handled: 0, duplicate: 0, caughtUp: 0, failed: 0, lagsMs: [] },
-      handlerFor: (type) => (matchesType(types, type) ? findHandler(registrations, type) : undefined),
-      startAt: () => (start ??= findStart(connection, settings)),
+      ...{ connection, writer, subscription, listed, readsLog, maxHops },
+      tally: { handled: 0, duplicate: 0, caughtUp: 0, failed: 0, missed: 0, lagsMs: [] },
+      handlerFor: (type) => (matchesType(listed, type) ? findHandler(registrations, type) : undefined),
+      standings: createStandings(connection, {
+        ...{ subscription, fromBeginning },
+        deployed: { listed, handled, readLog: readsLog, origin: connection.origin },
+        queueCreatedAt: queueUrl === undefined ? overrides()?.queueCreatedAt : () => createdAt(queueUrl),
+      }),
     };
-    const left = await consumeBatch(run, Records, failureReporter(connection, settings, options));
+    const left = await consumeBatch(run, records, failureReporter(connection, settings, options));
     reportConsumer(subscription, run.tally);
     return { batchItemFailures: left.map(({ messageId }) => ({ itemIdentifier: messageId })) };
   };
@@ -72,14 +80,4 @@ export function createConsumer(options: ConsumerOptions = {}): Consumer {
     },
   };
   return consumer;
-}
-
-/** It is stored on first use, so that replacing the queue does not move it. */
-async function findStart(
-  { store }: Connection,
-  { subscription, queueUrl, fromBeginning }: SubscriptionSettings,
-): Promise<number> {
-  if (fromBeginning) return 0;
-  const { startAt } = await store.readSubscription(subscription);
-  return startAt ?? (queueUrl === undefined ? 0 : store.recordStart(subscription, await createdAt(queueUrl)));
 }

@@ -1,10 +1,18 @@
-import { CONSUMER_METRICS, DIMENSION } from '../telemetry/metric-names.ts';
+import { CATCH_UP_METRICS, CONSUMER_METRICS, DIMENSION } from '../telemetry/metric-names.ts';
 import { addToCounters, publishMetrics } from '../telemetry/metrics.ts';
-import type { ConsumerTally } from './apply.ts';
+export interface ConsumerTally {
+  handled: number;
+  duplicate: number;
+  caughtUp: number;
+  failed: number;
+  /** Events that had expired when their turn came. */
+  missed: number;
+  readonly lagsMs: number[];
+}
 
 export function reportConsumer(
   subscription: string,
-  { handled, duplicate, caughtUp, failed, lagsMs }: ConsumerTally,
+  { handled, duplicate, caughtUp, failed, missed, lagsMs }: ConsumerTally,
 ): void {
   addToCounters(
     {
@@ -12,6 +20,7 @@ export function reportConsumer(
       'consumer.duplicate': duplicate,
       'consumer.caught_up': caughtUp,
       'consumer.failed': failed,
+      'consumer.missed': missed,
     },
     { 'messaging.destination.subscription.name': subscription },
   );
@@ -25,4 +34,5 @@ export function reportConsumer(
     ],
     { [DIMENSION.subscription]: subscription },
   );
+  if (missed > 0) publishMetrics([[CATCH_UP_METRICS.missed, missed]]);
 }

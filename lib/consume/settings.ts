@@ -1,11 +1,14 @@
 import type { CloudEvent } from '../events/cloud-event.ts';
 import { OutboxError } from '../events/errors.ts';
+import { assertOptions, assertSpelling } from '../events/options.ts';
 import { assertCount, countFromEnv, ENV, fromEnv } from '../runtime/environment.ts';
 import { overrides } from '../runtime/overrides.ts';
 
 const DEFAULTS = { maxHops: 32, baseDelayMs: 2000, maxDelayMs: 900_000 };
+const OPTIONS = ['subscription', 'queueUrl', 'maxAttempts', 'startAt', 'readLog', 'retry', 'maxHops', 'onFinalFailure'];
+const START_AT = ['creation', 'beginning'];
 /** SQS hides a message for 12 hours at most, counted from its receipt. */
-const MAX_VISIBILITY_MS = 11 * 3_600_000;
+export const MAX_VISIBILITY_MS = 11 * 3_600_000;
 
 /** A message's last failure, after which SQS moves it to the dead-letter queue. */
 export interface FinalFailure {
@@ -61,6 +64,19 @@ export interface SubscriptionSettings {
   readonly types: readonly string[];
 }
 
+/** A misspelt option, or one of the wrong kind, would leave a default in force without a word. */
+export function assertSubscriptionOptions(options: SubscriptionOptions): void {
+  assertSpelling('A consumer', options, OPTIONS);
+  assertOptions("A consumer's retry", options.retry, ['baseDelayMs', 'maxDelayMs']);
+  if (options.startAt !== undefined) oneOf('startAt', options.startAt, START_AT);
+  if (options.readLog !== undefined) oneOf('readLog', options.readLog, [true, false]);
+}
+
+function oneOf<Value>(name: string, value: unknown, choices: readonly Value[]): Value {
+  if (choices.includes(value as Value)) return value as Value;
+  throw new OutboxError('INVALID_CONFIG', `${name} is ${JSON.stringify(value)}. Give ${choices.join(' or ')}.`);
+}
+
 export function limitsOf({ maxHops, retry }: SubscriptionOptions): typeof DEFAULTS {
   return {
     maxHops: assertCount('maxHops', maxHops ?? DEFAULTS.maxHops),
@@ -89,8 +105,11 @@ export function settingsOf(options: SubscriptionOptions): SubscriptionSettings {
     // The test kit is the queue, and must never reach a real one that the options name.
     queueUrl: overrides() ? undefined : (options.queueUrl ?? fromEnv('queueUrl')),
     maxAttempts: options.maxAttempts ?? countFromEnv('maxAttempts') ?? Infinity,
-    fromBeginning: (options.startAt ?? fromEnv('startAt')?.toLowerCase()) === 'beginning',
-    readsLog: options.readLog ?? fromEnv('readLog')?.toLowerCase() !== 'false',
+    fromBeginning:
+      (options.startAt ?? oneOf(ENV.startAt, fromEnv('startAt')?.toLowerCase() ?? 'creation', START_AT)) ===
+      'beginning',
+    readsLog:
+      options.readLog ?? oneOf(ENV.readLog, fromEnv('readLog')?.toLowerCase() ?? 'true', ['true', 'false']) === 'true',
     types: fromEnv('eventTypes')
       ?.split(',')
       .map((pattern) => pattern.trim()) ?? ['*'],

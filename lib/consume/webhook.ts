@@ -3,11 +3,15 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { type CloudEvent, toWireJson } from '../events/cloud-event.ts';
 import type { EventDefinition } from '../events/definition.ts';
 import { describeError, OutboxError } from '../events/errors.ts';
+import { assertSpelling } from '../events/options.ts';
 import { backoffMs, systemClock } from '../runtime/clock.ts';
 import { assertCount } from '../runtime/environment.ts';
+import { RetryLater } from './apply/refusals.ts';
 import { type Consumer, type ConsumerOptions, createConsumer } from './consumer.ts';
+import { MAX_VISIBILITY_MS } from './settings.ts';
 
 const DEFAULTS = { timeoutMs: 5000, quickRetries: 2 };
+const OPTIONS = ['url', 'secret', 'events', 'headers', 'timeoutMs', 'quickRetries'];
 const MAX_INLINE_WAIT_MS = 2000;
 
 type Secrets = string | readonly string[];
@@ -34,27 +38,30 @@ export type WebhookOptions = ConsumerOptions & {
 
 /** A handler for a subscription's queue that posts each event to a URL, in key order, signed as Standard Webhooks specifies. */
 export function createWebhookConsumer(options: WebhookOptions): ReturnType<Consumer['handler']> {
-  const { secret, events = ['*'] } = options;
-  const url = assertUrl(options.url);
-  const timeoutMs = assertCount('timeoutMs', options.timeoutMs ?? DEFAULTS.timeoutMs);
-  const quickRetries = assertCount('quickRetries', options.quickRetries ?? DEFAULTS.quickRetries, 0);
+  assertSpelling('A webhook consumer', { ...options, commitTimeoutMs: undefined, queueUrl: undefined }, OPTIONS);
+  const { secret, events = ['*'], url: address, headers, timeoutMs: timeout, quickRetries: retries, ...rest } = options;
+  const url = assertUrl(address);
+  const timeoutMs = assertCount('timeoutMs', timeout ?? DEFAULTS.timeoutMs);
+  const quickRetries = assertCount('quickRetries', retries ?? DEFAULTS.quickRetries, 0);
   if (typeof secret !== 'function') toKeys(secret);
 
   const deliver = async (event: CloudEvent): Promise<void> => {
     const keys = toKeys(typeof secret === 'function' ? await secret() : secret);
     const body = toWireJson(event);
     for (let tries = 1; ; tries++) {
-      const failure = await post(url, signedHeaders(event.id, body, keys, options.headers), body, timeoutMs);
+      const failure = await post(url, signedHeaders(event.id, body, keys, headers), body, timeoutMs);
       if (!failure) return;
       const waitMs = failure.retryAfterMs ?? backoffMs(systemClock, tries, 200, MAX_INLINE_WAIT_MS);
       // Only the origin is named: a webhook's path is often a secret.
-      if (!failure.passing || tries > quickRetries || waitMs > MAX_INLINE_WAIT_MS)
-        throw new Error(`${url.origin} ${failure.reason}`);
+      const reason = `${url.origin} ${failure.reason}`;
+      if (!failure.passing || tries > quickRetries || waitMs > MAX_INLINE_WAIT_MS) {
+        throw failure.retryAfterMs ? new RetryLater(reason, systemClock.now() + waitMs) : new Error(reason);
+      }
       await delay(waitMs);
     }
   };
 
-  const consumer = createConsumer(options);
+  const consumer = createConsumer(rest);
   for (const each of events)
     consumer.on(typeof each === 'string' ? each : each.type, (_event, _tx, { cloudEvent }) => deliver(cloudEvent));
   return consumer.handler();
@@ -89,8 +96,7 @@ async function post(
     await response.body?.cancel();
     const { ok, status } = response;
     if (ok) return undefined;
-    const retryAfter = response.headers.get('retry-after') ?? '';
-    const retryAfterMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : undefined;
+    const retryAfterMs = waitIn(response.headers);
     return { reason: `answered ${status}.`, passing: status >= 500 || status === 408 || status === 429, retryAfterMs };
   } catch (error) {
     const { name, cause = error } = error as Error;
@@ -100,6 +106,17 @@ async function post(
         : `could not be reached. ${describeError(cause)}`;
     return { reason, passing: true };
   }
+}
+
+/** `Retry-After` is in seconds, or a date by the receiver's clock. */
+function waitIn(headers: Headers): number | undefined {
+  const timeIn = (text: string): number => Date.parse(/GMT$/i.test(text) ? text : `${text} GMT`);
+  const retryAfter = headers.get('retry-after');
+  if (!retryAfter) return undefined;
+  const waitMs = /^\d+(\.\d+)?$/.test(retryAfter)
+    ? Number(retryAfter) * 1000
+    : timeIn(retryAfter) - (timeIn(headers.get('date') ?? '') || systemClock.now());
+  return waitMs >= 0 ? Math.min(waitMs, MAX_VISIBILITY_MS) : undefined;
 }
 
 function assertUrl(text: string): URL {

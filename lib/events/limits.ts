@@ -21,3 +21,5 @@ export const MIN_RETENTION_MS = DAY_MS;
 export const DEFAULT_RETENTION_MS = 30 * DAY_MS;
 /** The longest a message can exist: a day of EventBridge retries, then 14 days in a queue and 14 in its dead letters. */
 export const MAX_MESSAGE_LIFE_MS = 29 * DAY_MS;
+/** SNS may take this long to apply a new filter, and drops the messages that it should match until then. */
+export const FILTER_DELAY_MS = 15 * 60_000;

@@ -1,3 +1,6 @@
+export type { AuditReport } from './audit/audit.ts';
+export type { AuditFinding } from './audit/findings.ts';
+export type { AuditRequest } from './audit/request.ts';
 export type { DeadPage, DeadQuery } from './dead/list.ts';
 export type { Resolution } from './dead/resolution.ts';
 export type { RedriveRequest, SkipRequest } from './dead/resolve.ts';

@@ -1,3 +1,5 @@
+import { type AuditReport, audit } from './audit/audit.ts';
+import type { AuditRequest } from './audit/request.ts';
 import { type DeadPage, type DeadQuery, listDead } from './dead/list.ts';
 import type { Resolution } from './dead/resolution.ts';
 import { type RedriveRequest, redrive, type SkipRequest, skip } from './dead/resolve.ts';
@@ -48,6 +50,8 @@ export interface Operations {
   replay(request: ReplayRequest): Promise<ReplayReport>;
   /** Ends a replay that stopped half-way, unless it has already emptied a projection. */
   cancelReplay(request: Pick<ReplayRequest, 'subscription' | 'onProgress' | 'signal'>): Promise<ReplayReport>;
+  /** Lists what was published and never applied, and can queue it. */
+  audit(request?: AuditRequest): Promise<AuditReport>;
   /** Cuts every backoff short, and sweeps now. */
   flush(options?: FlushOptions): Promise<FlushReport>;
   /** Checks the live wiring against what the stack deployed. */
@@ -82,6 +86,7 @@ export function createOperations(options: OperationsOptions = {}): Operations {
     cancelDelayed: on(cancelDelayed),
     replay: on(replay),
     cancelReplay: on(cancelReplay),
+    audit: on(audit),
     flush: on(flush),
     doctor: on(doctor),
   };

@@ -4,6 +4,8 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 export interface Overrides {
   /** Read in place of `process.env`. */
   readonly env?: Readonly<Record<string, string | undefined>>;
+  /** Stands in for asking SQS when the subscription's queue was created. */
+  readonly queueCreatedAt?: () => Promise<number>;
   /** Writes no logs or metrics to standard output. */
   readonly silent?: boolean;
   /** Hears of each event's data as its schema gave it, before any commit. */

@@ -3,6 +3,7 @@ import type { FailedWrite } from '../events/errors.ts';
 import { isSettled } from '../events/ordering.ts';
 import type { TypeMarks } from '../events/type-marks.ts';
 import type { EventRef, EventStatus, Log } from './records.ts';
+import type { PositionMove } from './subscriptions/records.ts';
 
 export const MAX_ACTIONS = 100;
 export const MAX_TRANSACTION_BYTES = 4 * 1024 * 1024;
@@ -49,14 +50,6 @@ export interface IdempotencyRecord {
   /** JSON. Undefined when the callback returned nothing. */
   readonly result?: string;
   readonly expiresAt: number;
-}
-
-export interface PositionMove {
-  readonly subscription: string;
-  readonly log: Log;
-  readonly from: number | undefined;
-  readonly to: number;
-  readonly expiresAt?: number;
 }
 
 /** One transaction. Each element of each list is one action, as are the idempotency record and the position. */

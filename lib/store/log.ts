@@ -10,32 +10,38 @@ import type { Connection } from './store.ts';
 const PAGE_SIZE = 100;
 const MAX_GAP_READS = 6;
 
+export async function* walkLog(...walk: Parameters<typeof walkPages>): AsyncGenerator<StoredEvent> {
+  for await (const page of walkPages(...walk)) yield* page;
+}
+
 /** A log's events in order. It passes over events that have expired, and waits for ones that are not visible yet. */
-export async function* walkLog(
+export async function* walkPages(
   { store, clock }: Connection,
   log: Log,
   range: { readonly from: number; readonly to?: number },
-): AsyncGenerator<StoredEvent> {
+): AsyncGenerator<StoredEvent[]> {
   const { to = Number.MAX_SAFE_INTEGER } = range;
   let { from } = range;
-  let gapReads = 0;
-  while (from <= to) {
+  for (let gapReads = 0; from <= to; ) {
     const page = await store.readLog(log, { from, to, limit: PAGE_SIZE });
     if (page.length === 0) return;
-    for (const event of page) {
-      if (event.sequence > from && !hasExpired(event.previousCommittedAt, clock.now())) {
-        if (++gapReads >= MAX_GAP_READS) throw missing({ log, sequence: event.sequence - 1 });
-        await sleep(clock, backoffMs(clock, gapReads, 25, 400));
-        break;
-      }
+    const early = page.find(
+      ({ sequence, previousCommittedAt }, index) =>
+        sequence > (page[index - 1]?.sequence ?? from - 1) + 1 && !hasExpired(previousCommittedAt, clock.now()),
+    );
+    const whole = early ? page.slice(0, page.indexOf(early)) : page;
+    if (whole.length > 0) {
       gapReads = 0;
-      from = event.sequence + 1;
-      yield event;
+      from = (whole.at(-1) as StoredEvent).sequence + 1;
+      yield whole;
     }
+    if (!early) continue;
+    if (++gapReads >= MAX_GAP_READS) throw notInLog({ log, sequence: early.sequence - 1 });
+    await sleep(clock, backoffMs(clock, gapReads, 25, 400));
   }
 }
 
-function missing({ log, sequence }: EventRef): OutboxError {
+export function notInLog({ log, sequence }: EventRef): OutboxError {
   return new OutboxError(
     'UNAVAILABLE',
     `Event ${sequence} of key ${JSON.stringify(keyOf(log))} is not in the table, and is too young to have expired. Try again, and check that nothing deletes the outbox's items.`,
@@ -67,6 +73,15 @@ export async function findStartOfRun(
 export function wireFormOf({ body }: StoredEvent): CloudEvent {
   if (body === undefined) throw unreadable('its item has no body, or was written by a newer dynamodb-outbox');
   return parseCloudEvent(body);
+}
+
+/** Undefined for a damaged item. The relay makes such an event dead, and an operator must still be able to see it. */
+export function readableWireForm(stored: StoredEvent): CloudEvent | undefined {
+  try {
+    return wireFormOf(stored);
+  } catch {
+    return undefined;
+  }
 }
 
 /** The event with its data in place, fetched from S3 if it travelled by reference. */

@@ -12,6 +12,15 @@ export function idLog(eventId: string): Log {
   return PARTITION.unkeyed + eventId;
 }
 
+export function isIdLog(log: Log): boolean {
+  return log.startsWith(PARTITION.unkeyed);
+}
+
+/** A key of another outbox. This table holds positions for it, and none of its events. */
+export function otherLog(origin: string, key: string): Log {
+  return `x#${origin}#${key}`;
+}
+
 export function keyOf(log: Log): string | undefined {
   return log.startsWith(PARTITION.key) ? log.slice(PARTITION.key.length) : undefined;
 }
@@ -81,27 +90,4 @@ export interface PayloadClaim {
   readonly state: 'uploading' | 'attached' | 'released';
   readonly dueAt: number;
   readonly event?: EventRef;
-}
-
-export interface Position {
-  /** The last sequence that the subscription has passed. Undefined for a log that it has never met. */
-  readonly sequence?: number;
-  /** The sequences that an operator told the subscription to pass over. */
-  readonly skipped: readonly number[];
-}
-
-export interface ConsumerFailure {
-  readonly eventId: string;
-  readonly sequence: number;
-  readonly error: string;
-  readonly attempts: number;
-  readonly failedAt: number;
-}
-
-export interface SubscriptionRecord {
-  readonly startAt?: number;
-  /** Its projection is being emptied. Messages are dropped, because the replay that follows sends them again. */
-  readonly paused: boolean;
-  /** A running replay renews this. Once it has passed, the replay has stopped. */
-  readonly leaseUntil?: number;
 }

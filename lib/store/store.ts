@@ -2,19 +2,17 @@ import type { Clock } from '../runtime/clock.ts';
 import type { Commit, CommitOutcome, Head, IdempotencyRecord } from './commit.ts';
 import type {
   Attempts,
-  ConsumerFailure,
   EventRef,
   EventStatus,
   IndexEntry,
   IndexList,
   Log,
   PayloadClaim,
-  Position,
   Publication,
   StoredEvent,
-  SubscriptionRecord,
 } from './records.ts';
 import type { RelayStore } from './relay-records.ts';
+import type { PositionStore } from './subscriptions/position-store.ts';
 
 /** Reads are strongly consistent, except that of the index. Results line up with the arguments. */
 export interface EventStore {
@@ -64,14 +62,6 @@ export interface ClaimStore {
   /** False when the claim is not in the state `from`. */
   moveClaim(eventId: string, from: PayloadClaim['state'], to: PayloadClaim['state'], dueAt: number): Promise<boolean>;
   deleteClaim(eventId: string): Promise<void>;
-}
-
-export interface PositionStore {
-  readPosition(subscription: string, log: Log): Promise<Position>;
-  recordConsumerFailure(subscription: string, log: Log, failure: ConsumerFailure): Promise<void>;
-  readSubscription(subscription: string): Promise<SubscriptionRecord>;
-  /** Keeps the first start that was ever given, and returns it. */
-  recordStart(subscription: string, startAt: number): Promise<number>;
 }
 
 export interface Store extends EventStore, IndexStore, RelayStore, CommitStore, ClaimStore, PositionStore {}

@@ -42,3 +42,9 @@ export const CONSUMER_METRICS = {
   /** Milliseconds from the event's time, or a delayed event's due time, to the handler's commit. */
   lag: 'EndToEndLag',
 } as const;
+
+/** From the catch-up every minute, and from a consumer as it finds them. */
+export const CATCH_UP_METRICS = {
+  /** Events that a subscription can no longer be given in order, and that no operator has accepted as lost. */
+  missed: 'EventsMissed',
+} as const;

@@ -24,6 +24,8 @@ export interface Subscriber {
   /** Type patterns. */
   readonly types: readonly string[];
   readonly handler: ConsumerLambda;
+  /** Its module has other consumers, and which of the types each is subscribed to is not known. */
+  readonly sharesTypes?: boolean;
 }
 
 export function selectModules({ config, module: name, dependencies = 'none' }: Selection): DeclaredModule[] {
@@ -59,7 +61,12 @@ export async function loadSubscribers(
   for (const { name, listensTo, consumers: loaders = [] } of modules) {
     for (const [index, loader] of loaders.entries()) {
       const types = listensTo.map(({ type }) => type);
-      subscribers.push({ name: index === 0 ? name : `${name}-${index + 1}`, types, handler: await load(name, loader) });
+      subscribers.push({
+        name: index === 0 ? name : `${name}-${index + 1}`,
+        types,
+        handler: await load(name, loader),
+        sharesTypes: loaders.length > 1,
+      });
     }
   }
   return subscribers;

@@ -72,7 +72,7 @@ export function createTraffic(base: Connection, subscribers: readonly Subscriber
     const { subscriber, body, attempt } = delivery;
     const env = {
       [ENV.subscription]: subscriber.name,
-      [ENV.eventTypes]: subscriber.types.join(','),
+      [ENV.eventTypes]: subscriber.sharesTypes ? '*' : subscriber.types.join(','),
       [ENV.maxAttempts]: String(MAX_ATTEMPTS),
     };
     try {

@@ -20,7 +20,11 @@ export function countActions(changes: Changes, guards: Guards, cancellations: nu
   const { writes, drafts } = changes;
   const keys = keysOf(changes).length;
   const large = drafts.filter(({ payload }) => payload).length;
-  const own = large + cancellations + (guards.idempotency ? 1 : 0) + (guards.position ? 1 : 0);
+  const own =
+    large +
+    cancellations +
+    (guards.idempotency ? 1 : 0) +
+    [guards.position, guards.position?.also].filter(Boolean).length;
   const count = writes.length + drafts.length + keys + own;
   if (count > MAX_ACTIONS) {
     const parts = `${writes.length} writes, ${drafts.length} events, ${keys} keys and ${own} of the outbox's own`;

@@ -2,15 +2,13 @@ import { createConsumer, createOutbox } from 'dynamodb-outbox';
 import * as fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { systemClock } from '../../lib/runtime/clock.ts';
-import { connector } from '../../lib/store/connect.ts';
-import { runWith } from '../../lib/testing/surroundings.ts';
 import { json } from '../support/faults.ts';
 import { createQueue } from '../support/resources.ts';
 import { Noted, newKey } from '../write/fixture.ts';
-import { consuming, deliver, message } from './fixture.ts';
+import { at, consuming, deliver, MINUTE, message } from './fixture.ts';
 
-const { aws, options, TableName, consumer, appender, append, applied, messages, log, bodies } = await consuming();
+const { aws, options, TableName, consumer, appender, append, applied, messages, log, bodies, publish } =
+  await consuming();
 const Other = { ...Noted, type: 'test.other' };
 
 afterEach(() => {
@@ -55,12 +53,16 @@ test('applies each event once and in order, however messages are doubled, droppe
 });
 
 test("catches up on its own types alone, and within the subscription's filter", async () => {
-  vi.stubEnv('OUTBOX_EVENT_TYPES', 'test.noted, test.unhandled');
+  vi.stubEnv('OUTBOX_EVENT_TYPES', 'test.noted, test.un*');
   const key = newKey();
   await messages(key, [1]);
   await messages(key, ['filtered'], Other);
   const unhandled = await messages(key, ['unhandled'], { ...Noted, type: 'test.unhandled' });
-  const handler = consumer().on(Noted, append).on('test.o*', append).handler();
+  const handler = consumer({ subscription: 'filtered' })
+    .on(Noted, append)
+    .on('test.o*', append)
+    .on('test.unusual', append)
+    .handler();
   expect(await deliver(handler, unhandled)).toEqual([]);
   await deliver(handler, await messages(key, [2]));
   expect(await applied(key)).toEqual([1, 2]);
@@ -78,8 +80,7 @@ test.each([
 
 test('starts at the creation of its queue, unless it asks for the beginning', async () => {
   const key = newKey();
-  const clock = { ...systemClock, now: () => Date.now() - 60_000 };
-  await runWith({ connection: { ...connector(options)(), clock } }, () => messages(key, ['old']));
+  await at(-MINUTE, async () => publish(await messages(key, ['old'])));
   const queueUrl = (await createQueue()).url;
   const [, last] = await messages(key, [1, 2]);
   await deliver(appender({ subscription: 'new', queueUrl }), [last]);

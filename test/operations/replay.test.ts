@@ -70,7 +70,7 @@ test('a projection is rebuilt from empty while events keep coming', async () => 
     await sweep({ wake: [] });
     await counter.consume();
   };
-  // One lands while the projection is emptied, one before the positions go back, and one as soon as the pause ends.
+  // One lands as the pause begins, one while the projection is emptied, one before the positions go back, and one as soon as the pause ends.
   aws.on('Scan', async (call) => void (call.input.FilterExpression && (await addOne())));
   const empty = async () => {
     expect((await operations.status()).subscriptions[0].replay).toMatchObject({ running: true, paused: true });
@@ -82,12 +82,12 @@ test('a projection is rebuilt from empty while events keep coming', async () => 
   await operations.replay({ subscription, empty });
   await counter.consume();
 
-  expect(last).toBe(123);
+  expect(last).toBe(124);
   expect(await counter.rows()).toEqual({
-    long: range(123),
+    long: range(124),
     ...Object.fromEntries([
       ...range(30).map((key) => [`k/${key}`, [1]]),
-      ...range(3, 121).map((n) => [`new/${n}`, [1]]),
+      ...range(4, 121).map((n) => [`new/${n}`, [1]]),
     ]),
   });
   expect(await operations.status()).toMatchObject({ healthy: true, subscriptions: [{ replay: undefined }] });

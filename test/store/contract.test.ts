@@ -72,7 +72,7 @@ describe.each([
       const position = { subscription: 's', log, from: undefined, to: 1 };
       expect(await commit({ ...appending(2), position })).toEqual({ status: 'head-moved' });
       expect(await status(2)).toBeUndefined();
-      expect(await store.readPosition('s', log)).toEqual({ skipped: [] });
+      expect((await store.readPositions('s', [log])).positions).toEqual([{ skipped: [] }]);
     });
 
     test('can check a head without moving it', async () => {
@@ -262,24 +262,6 @@ describe.each([
       await payloads.delete(address);
       await payloads.delete(address);
       await expect(payloads.get(address)).rejects.toMatchObject({ name: 'NoSuchKey' });
-    });
-  });
-
-  describe('subscriptions', () => {
-    test('a position moves only from where it is, for one subscription', async () => {
-      const move = async (from: number | undefined, to: number) =>
-        (await commit({ position: { subscription: 's', log, from, to } })).status;
-      const outcomes = [await move(1, 2), await move(undefined, 1), await move(undefined, 1), await move(1, 3)];
-      expect(outcomes).toEqual(['position-moved', 'committed', 'position-moved', 'committed']);
-      await store.recordConsumerFailure('s', log, { eventId: '', sequence: 4, error: 'no', attempts: 1, failedAt: T });
-      expect(await store.readPosition('s', log)).toEqual({ sequence: 3, skipped: [] });
-      expect(await store.readPosition('other', log)).toEqual({ skipped: [] });
-    });
-
-    test('the first start is kept', async () => {
-      expect(await store.readSubscription('s')).toEqual({ paused: false });
-      expect([await store.recordStart('s', T), await store.recordStart('s', T + 1)]).toEqual([T, T]);
-      expect(await store.readSubscription('s')).toEqual({ startAt: T, paused: false });
     });
   });
 });

@@ -1,10 +1,10 @@
 import { Duration } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { DEFAULT_RETENTION_MS, MIN_RETENTION_MS } from '../../events/limits.ts';
+import { covers, intersect } from '../../events/pattern-sets.ts';
 import type { EventPolicy, RelayTuning, RetryPolicy } from '../../runtime/relay-settings.ts';
 import { DEFAULTS } from '../defaults.ts';
 import type { EventPolicyProps, OutboxProps, RetryProps } from '../outbox-props.ts';
-import { covers, intersect } from '../routing/pattern-sets.ts';
 import { checkCount, checkDurationMs, checkTypes, refuse } from '../validation.ts';
 
 /** What the props leave out stays out, so that the runtime's defaults apply. */

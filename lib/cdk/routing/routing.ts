@@ -1,9 +1,9 @@
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
+import { covers, intersect } from '../../events/pattern-sets.ts';
 import type { RelaySettings } from '../../runtime/relay-settings.ts';
 import { checkTypes, refuse } from '../validation.ts';
 import { Destination, type Target } from './destination.ts';
-import { covers, intersect } from './pattern-sets.ts';
 import { arnOf, checkDestinations } from './targets.ts';
 
 /** An event definition, a whole type, a prefix that ends in `*`, or `*` alone. */

@@ -84,6 +84,7 @@ async function runReplay(argument: string | undefined, options: Options, command
 
   if (mustAsk) {
     const plan = await replay(true);
+    note(partial(plan));
     const question = rebuild ? 'Pause, have the projection emptied, and replay' : 'Replay';
     if (
       (plan.events > 0 || rebuild) &&
@@ -97,9 +98,13 @@ async function runReplay(argument: string | undefined, options: Options, command
   const result = await replay(dryRun === true);
   report(result, () => {
     if (cancel) return [`The replay is cancelled, and ${result.subscription} is running.`];
-    if (dryRun) return [`Would send ${scopeOf(result)}.`];
-    return [`Sent ${scopeOf(result)}. ${advise('"outbox status" shows its queue draining.')}`];
+    if (dryRun) return [`Would send ${scopeOf(result)}.`, ...partial(result)];
+    return [`Sent ${scopeOf(result)}. ${advise('"outbox status" shows its queue draining.')}`, ...partial(result)];
   });
+}
+
+function partial({ partialKeys }: ReplayReport): string[] {
+  return partialKeys ? [`The first events of ${count(partialKeys, 'key')} have expired, and are left out.`] : [];
 }
 
 async function waitForOperator(): Promise<void> {

@@ -75,8 +75,16 @@ function describe(status: Status, { advise }: Invocation): string[] {
       ]),
     ),
     table(
-      ['SUBSCRIPTION', 'WAITING', 'IN FLIGHT', 'DEAD LETTERS', 'UNDELIVERED', 'NOTE'],
-      subscriptions.map((one) => [one.name, one.waiting, one.inFlight, one.deadLetters, one.undelivered, noteOn(one)]),
+      ['SUBSCRIPTION', 'WAITING', 'IN FLIGHT', 'DEAD LETTERS', 'UNDELIVERED', 'MISSED', 'NOTE'],
+      subscriptions.map((one) => [
+        one.name,
+        one.waiting,
+        one.inFlight,
+        one.deadLetters,
+        one.undelivered,
+        one.missed || undefined,
+        noteOn(one),
+      ]),
     ),
   );
 }

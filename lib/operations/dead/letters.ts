@@ -1,12 +1,14 @@
 import type { Message } from '@aws-sdk/client-sqs';
-import { placeOf, unwrap } from '../../consume/message.ts';
+import { placeOf } from '../../consume/apply/arrival.ts';
+import { unwrap } from '../../consume/batch/message.ts';
 import { type CloudEvent, sequenceOf } from '../../events/cloud-event.ts';
 import { describeError, shorten } from '../../events/errors.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type Progress, readProgress } from '../../store/dynamo/progress.ts';
 import { type EventRef, idLog } from '../../store/records.ts';
+import type { Progress } from '../../store/subscriptions/admin-store.ts';
 import { toIso } from '../inspect/logged-event.ts';
 import type { Site } from '../target/open-outbox.ts';
+import { findPlace } from './letter-place.ts';
 import { readQueue, settleAll } from './queue-reader.ts';
 import type { DeadEvent } from './selection.ts';
 
@@ -43,25 +45,25 @@ export function hasPassed({ position = 0, skips }: Progress, sequence: number): 
 }
 
 async function toLetter(
-  { table }: Site,
-  { name, readLog }: SubscriptionManifest,
+  site: Site,
+  subscription: SubscriptionManifest,
   stage: 'consumer' | 'delivery',
   message: Message,
 ): Promise<Letter> {
+  const { name, readLog } = subscription;
   const { MessageId = '', Body = '', Attributes, MessageAttributes } = message;
   const common = { stage, subscription: name, deadAt: toIso(Number(Attributes?.SentTimestamp ?? 0)) };
   let wire: CloudEvent;
-  let place: EventRef;
   try {
     wire = unwrap(Body);
-    place = placeOf(wire, readLog);
+    placeOf(wire, readLog); // It throws for a sequence that is not one.
   } catch (error) {
     const event = { id: MessageId, ...common, error: describeError(error) };
     return { event, message, place: { log: idLog(MessageId), sequence: 1 }, progress: { skips: [] } };
   }
 
-  const progress = await readProgress(table, name, place.log);
-  const resolved = hasPassed(progress, place.sequence);
+  const { place, resolved } = await findPlace(site, subscription, wire);
+  const progress = await site.admin.readProgress(name, place.log);
   const { failure } = progress;
   // A key has one failure record, so that of a later event says nothing about this one.
   const cause = stage === 'consumer' && failure && failure.sequence <= place.sequence ? failure : undefined;

@@ -1,14 +1,13 @@
+import { REDRIVE_ATTRIBUTE } from '../../consume/batch/message.ts';
+import { fingerprintOf } from '../../events/identity.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { recordSkip } from '../../store/dynamo/progress.ts';
-import type { Log } from '../../store/records.ts';
+import { isIdLog, type Log } from '../../store/records.ts';
 import { enqueue } from '../queues/enqueue.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { hasPassed, type Letter, readLetters } from './letters.ts';
 import type { Resolving } from './resolution.ts';
 import type { DeadEvent } from './selection.ts';
 
-/** Marks a message with the redrive that sent it, which must not pick it up if it fails again at once. */
-const REDRIVE_ATTRIBUTE = 'outboxRedrive';
 /** Letters that arrive this long after the start are left, so that a consumer that keeps failing cannot keep it going. */
 const ARRIVAL_MARGIN_MS = 15 * 60_000;
 
@@ -18,7 +17,7 @@ const ARRIVAL_MARGIN_MS = 15 * 60_000;
  */
 export async function resolveLetters(site: Site, subscription: SubscriptionManifest, work: Resolving): Promise<number> {
   const { selection, dryRun, reason } = work;
-  const { clock, sqs, table } = site;
+  const { clock, sqs, admin } = site;
   const [runId, latest] = [clock.uuid(), clock.now() + ARRIVAL_MARGIN_MS];
   const freed = new Set<Log>();
   const taken = new Set<string | undefined>();
@@ -58,9 +57,10 @@ export async function resolveLetters(site: Site, subscription: SubscriptionManif
       if (!target || !work.allows(target.event)) continue;
       const { event, sequence } = target;
       const { log } = letter.place;
-      if (!dryRun && !hasPassed(letter.progress, sequence)) {
+      if (!dryRun && !event.resolved) {
+        const fingerprint = isIdLog(log) ? letter.wire && fingerprintOf(letter.wire) : undefined;
         const skip = { log, sequence, eventId: event.id, reason: reason as string, skippedAt: clock.now() };
-        await recordSkip(table, subscription.name, skip);
+        await admin.recordSkip(subscription.name, { ...skip, fingerprint });
       }
       freed.add(log);
       work.record(event);

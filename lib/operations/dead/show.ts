@@ -1,6 +1,5 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
-import { withData } from '../../store/log.ts';
-import { readableWireForm } from '../inspect/wire-form.ts';
+import { readableWireForm, withData } from '../../store/log.ts';
 import { indexPages } from '../paging/index-pages.ts';
 import { explain } from '../target/explain-error.ts';
 import type { Site } from '../target/open-outbox.ts';

@@ -1,7 +1,6 @@
 import { GetSubscriptionAttributesCommand, paginateListSubscriptionsByTopic, SNSClient } from '@aws-sdk/client-sns';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { readReplay } from '../../store/dynamo/replays.ts';
 import { describeStoppedReplay } from '../inspect/problems.ts';
 import { attributesOf } from '../queues/attributes.ts';
 import { regionOf, type Site } from '../target/open-outbox.ts';
@@ -36,7 +35,7 @@ export function subscriptionChecks(site: Site, subscription: SubscriptionManifes
       return `A failing message is retried until it expires, because the queue has no redrive policy to it. ${REDEPLOY}`;
     }),
     check(subject, 'no replay left half-way', async () => {
-      const record = await readReplay(site.table, name);
+      const record = await site.admin.readReplay(name);
       return record && record.leaseUntil <= site.clock.now()
         ? describeStoppedReplay(name, record.job.phase)
         : undefined;

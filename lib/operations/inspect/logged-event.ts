@@ -2,8 +2,8 @@ import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { EventState } from '../../events/ordering.ts';
 import { isErased } from '../../events/tombstone.ts';
 import { PARTITION } from '../../store/layout.ts';
+import { readableWireForm } from '../../store/log.ts';
 import { keyOf, type StoredEvent } from '../../store/records.ts';
-import { readableWireForm } from './wire-form.ts';
 
 /** An event as the table holds it. Times are ISO 8601. */
 export interface LoggedEvent {

@@ -1,4 +1,4 @@
-import { isPaused, type ReplayJob } from '../../store/dynamo/replays.ts';
+import { isPaused, type ReplayJob } from '../../store/subscriptions/admin-store.ts';
 import type { Site } from '../target/open-outbox.ts';
 import type { Status } from './status-report.ts';
 
@@ -18,9 +18,11 @@ export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 
       `An event has been pending for over ${pendingAgeAlarmSeconds} seconds. Run "outbox events <key>" to see why.`,
     hasSweeperStopped(site, sweptAt === undefined ? undefined : Date.parse(sweptAt)) &&
       `The sweeper has not run for over ${SWEEP_PATIENCE_MS / 60_000} minutes. Run "outbox doctor".`,
-    ...subscriptions.flatMap(({ name, deadLetters, undelivered, replay }) => [
+    ...subscriptions.flatMap(({ name, deadLetters, undelivered, missed, replay }) => [
       deadLetters + undelivered > 0 &&
         `${name} has ${count(deadLetters + undelivered, 'dead letter', 'dead letters')}. Run "outbox dead list --subscription ${name}".`,
+      missed > 0 &&
+        `${name} has missed ${count(missed, 'event', 'events')}. Run "outbox audit --subscription ${name}".`,
       replay && !replay.running && describeStoppedReplay(name, replay.phase),
     ]),
   ];

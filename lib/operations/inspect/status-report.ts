@@ -1,4 +1,4 @@
-import type { ReplayJob } from '../../store/dynamo/replays.ts';
+import type { ReplayJob } from '../../store/subscriptions/admin-store.ts';
 import type { LoggedEvent } from './logged-event.ts';
 
 export interface SubscriptionStatus {
@@ -9,6 +9,8 @@ export interface SubscriptionStatus {
   readonly deadLetters: number;
   /** Messages that SNS or EventBridge could not put in the queue. */
   readonly undelivered: number;
+  /** Events that it can no longer be given in order, and that no operator has accepted as lost. */
+  readonly missed: number;
   /** A replay that has not ended. */
   readonly replay?: {
     readonly startedAt: string;

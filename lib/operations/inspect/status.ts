@@ -1,13 +1,13 @@
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { measureBacklog } from '../../store/backlog.ts';
-import { readBackfill } from '../../store/dynamo/backfills.ts';
-import { isPaused, readReplay } from '../../store/dynamo/replays.ts';
+import { isPaused } from '../../store/subscriptions/admin-store.ts';
 import { depthOf, totalOf } from '../queues/attributes.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { type LoggedEvent, toIso, toLoggedEvent } from './logged-event.ts';
 import { problemsOf } from './problems.ts';
 import type { Status, SubscriptionStatus } from './status-report.ts';
 
+const MISSED_RECORDS_COUNTED = 1000;
 const OLDEST_SHOWN = 5;
 const ENTRIES_SEARCHED = 5000;
 
@@ -43,12 +43,13 @@ async function findOldestPending({ store, clock }: Site, shards: number): Promis
 
 async function subscriptionStatus(site: Site, subscription: SubscriptionManifest): Promise<SubscriptionStatus> {
   const { name, startAt } = subscription;
-  const [queue, deadLetters, undelivered, replay, backfill] = await Promise.all([
+  const [queue, deadLetters, undelivered, replay, backfill, missed] = await Promise.all([
     depthOf(site, subscription.queue),
     totalOf(site, subscription.deadLetterQueue),
     totalOf(site, subscription.deliveryDeadLetterQueue),
-    readReplay(site.table, name),
-    startAt === 'beginning' ? readBackfill(site.table, name) : undefined,
+    site.admin.readReplay(name),
+    startAt === 'beginning' ? site.store.readCatchUp(name) : undefined,
+    site.admin.readMissed(name, MISSED_RECORDS_COUNTED),
   ]);
   return {
     name,
@@ -56,6 +57,7 @@ async function subscriptionStatus(site: Site, subscription: SubscriptionManifest
     inFlight: queue.hidden,
     deadLetters,
     undelivered,
+    missed: missed.reduce((sum, { from, to }) => sum + to - from + 1, 0),
     replay: replay && {
       startedAt: toIso(replay.job.startedAt),
       phase: replay.job.phase,

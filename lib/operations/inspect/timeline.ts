@@ -3,9 +3,9 @@ import { isSettled } from '../../events/ordering.ts';
 import { matchesType } from '../../events/type-pattern.ts';
 import { assertCount } from '../../runtime/environment.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type Progress, readProgress } from '../../store/dynamo/progress.ts';
 import { findStartOfRun } from '../../store/log.ts';
 import { type EventStatus, idLog, keyLog, type Log, type StoredEvent } from '../../store/records.ts';
+import type { Progress } from '../../store/subscriptions/admin-store.ts';
 import { inTurns } from '../paging/in-turns.ts';
 import { invalid } from '../target/find-outbox.ts';
 import type { Site } from '../target/open-outbox.ts';
@@ -83,7 +83,7 @@ async function startOf({ store }: Site, log: Log, last: number, limit: number): 
 }
 
 async function positionOf(
-  { table }: Site,
+  { admin }: Site,
   { name, types, readLog }: SubscriptionManifest,
   log: Log,
   events: readonly LoggedEvent[],
@@ -91,9 +91,9 @@ async function positionOf(
   const wanted = events.filter(({ type, state }) => type && state !== 'skipped' && matchesType(types, type));
   // Without the log, a subscription keeps a position for each event, in a log of one.
   const parts = readLog
-    ? [await readProgress(table, name, log)]
+    ? [await admin.readProgress(name, log)]
     : await inTurns(wanted, async ({ id, sequence = 1 }) =>
-        renumber(await readProgress(table, name, idLog(id)), sequence),
+        renumber(await admin.readProgress(name, idLog(id)), sequence),
       );
   const skips = parts.flatMap((part) => part.skips);
   const positions = parts.flatMap(({ position }) => position ?? []);

@@ -1,6 +1,6 @@
 import { OutboxError } from '../../events/errors.ts';
-import { endReplay, type ReplayJob, type ReplayRecord, saveReplay } from '../../store/dynamo/replays.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { ReplayJob, ReplayRecord } from '../../store/subscriptions/admin-store.ts';
+import type { Feeder } from '../target/feeder.ts';
 
 export const LEASE_MS = 60_000;
 const RENEW_EVERY_MS = 10_000;
@@ -13,19 +13,21 @@ export type SaveJob = (job: ReplayJob) => Promise<void>;
  * lasts. After that it fails them, so a rebuild that died sets off the queue's alarms.
  */
 export async function withLease(
-  { table, clock }: Site,
+  { admin, clock }: Feeder,
   subscription: string,
   start: { readonly job: ReplayJob; readonly replacing?: ReplayRecord },
   work: (save: SaveJob) => Promise<void>,
 ): Promise<void> {
   const owner = clock.uuid();
   let { job } = start;
+  let revision = 0;
   let writes: Promise<unknown> = Promise.resolve();
 
   // One write at a time, so that a renewal cannot bring back an earlier phase.
   const write = (from: string | undefined, leaseMs: number): Promise<void> => {
     const next = writes.then(async () => {
-      if (await saveReplay(table, subscription, { job, owner, leaseUntil: clock.now() + leaseMs }, from)) return;
+      const record = { job, owner, leaseUntil: clock.now() + leaseMs, revision: ++revision };
+      if (await admin.saveReplay(subscription, record, from)) return;
       throw new OutboxError('UNAVAILABLE', `Another replay of ${subscription} has started. Let that one finish.`);
     });
     writes = next.catch(() => {});
@@ -33,19 +35,23 @@ export async function withLease(
   };
 
   await write(start.replacing?.owner, LEASE_MS);
-  const timer = setInterval(() => void write(owner, LEASE_MS).catch(() => {}), RENEW_EVERY_MS);
+  const renew = (): void => {
+    write(owner, LEASE_MS).catch(() => {});
+    stopRenewing = clock.after(RENEW_EVERY_MS, renew);
+  };
+  let stopRenewing = clock.after(RENEW_EVERY_MS, renew);
   try {
     await work((next) => {
       job = next;
       return write(owner, LEASE_MS);
     });
   } catch (error) {
-    clearInterval(timer);
+    stopRenewing();
     // If this fails too, the lease runs out by itself.
     await write(owner, -LEASE_MS).catch(() => {});
     throw error;
   }
-  clearInterval(timer);
+  stopRenewing();
   await writes;
-  await endReplay(table, subscription, owner);
+  await admin.endReplay(subscription, owner);
 }

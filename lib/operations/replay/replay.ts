@@ -1,97 +1,99 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { describeError, OutboxError } from '../../events/errors.ts';
+import { sleep } from '../../runtime/clock.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { isPaused, type ReplayJob, readReplay } from '../../store/dynamo/replays.ts';
+import { isPaused, type ReplayJob } from '../../store/subscriptions/admin-store.ts';
 import { describeStoppedReplay } from '../inspect/problems.ts';
-import { inTurns } from '../paging/in-turns.ts';
+import { viewOf } from '../log-walk/subscriber-view.ts';
 import { explain } from '../target/explain-error.ts';
+import type { Feeder } from '../target/feeder.ts';
 import { invalid, subscriptionOf } from '../target/find-outbox.ts';
-import type { Site } from '../target/open-outbox.ts';
 import { type SaveJob, withLease } from './lease.ts';
+import { counting, fencing, replaying, rewinding, sending } from './passes.ts';
 import { assertStopped, jobFor, type ReplayRequest } from './request.ts';
-import { rewindRun, startOf } from './rewind.ts';
-import { sendRun } from './send.ts';
-import { walkRetained } from './walk.ts';
+import { announce } from './rewind.ts';
 
 /** For an invocation that began just as the pause was written. */
 const PAUSE_MARGIN_MS = 1000;
+const SIGNAL_CHECK_MS = 250;
 
 export interface ReplayReport {
   readonly dryRun: boolean;
   readonly subscription: string;
   /** Put in the subscription's queue by this call. The consumer may still be working through them. */
   readonly events: number;
+  /** Keys whose first events have expired, and that the replay therefore cannot give whole. Absent when there are none. */
+  readonly partialKeys?: number;
 }
 
-export async function replay(site: Site, request: ReplayRequest): Promise<ReplayReport> {
+export async function replay(site: Feeder, request: ReplayRequest): Promise<ReplayReport> {
   const subscription = subscriptionOf(site, request?.subscription);
-  const { name, types } = subscription;
-  const replacing = await readReplay(site.table, name);
+  const { name } = subscription;
+  const replacing = await site.admin.readReplay(name);
   const job = jobFor(site, name, request, replacing);
   if (!request.dryRun) return runJob(site, subscription, { job, replacing }, request);
 
-  let events = 0;
-  for await (const { runs } of walkRetained(
-    site.table,
-    { ...job, types },
-    isPaused(job) ? undefined : job.checkpoint,
-  )) {
+  const view = await viewOf(site, subscription);
+  const pass = job.phase === 'sending' ? sending : counting;
+  let [events, partialKeys] = [0, 0];
+  for await (const round of pass(site, view, isPaused(job) ? { ...job, checkpoint: undefined } : job)) {
     request.signal?.throwIfAborted();
-    events += runs.flat().length;
+    events += round.events;
+    partialKeys += round.partialKeys;
     request.onProgress?.({ step: 'sending', events });
   }
-  return { dryRun: true, subscription: name, events };
+  return { dryRun: true, subscription: name, events, ...(partialKeys > 0 && { partialKeys }) };
 }
 
-/** Rewinds nothing more. A paused subscription has dropped messages, so it is sent its events again, as duplicates. */
+/** Rewinds nothing more, and sends what the positions lack: messages that a pause dropped, or a rewound key's. */
 export async function cancelReplay(
-  site: Site,
+  site: Feeder,
   request: Pick<ReplayRequest, 'subscription' | 'onProgress' | 'signal'>,
 ): Promise<ReplayReport> {
   const subscription = subscriptionOf(site, request?.subscription);
   const { name } = subscription;
-  const replacing = await readReplay(site.table, name);
+  const replacing = await site.admin.readReplay(name);
   if (!replacing) throw invalid(`${name} has no replay to cancel.`);
   assertStopped(name, replacing, site.clock.now());
-  const { id, startedAt, phase } = replacing.job;
+  const { id, startedAt, key, phase } = replacing.job;
   if (phase === 'rewinding' || phase === 'sending') {
     throw invalid(`Cancelling would leave ${name} without events that it needs. Finish the replay with --resume.`);
   }
-  if (phase === 'replaying') {
-    await withLease(site, name, { job: replacing.job, replacing }, async () => {});
-    return { dryRun: false, subscription: name, events: 0 };
-  }
-  const job: ReplayJob = { id, startedAt, since: await startOf(site, subscription), phase: 'sending' };
-  return runJob(site, subscription, { job, replacing }, request);
+  return runJob(site, subscription, { job: { id, startedAt, key, phase: 'sending' }, replacing }, request);
 }
 
 async function runJob(
-  site: Site,
+  site: Feeder,
   subscription: SubscriptionManifest,
   start: Parameters<typeof withLease>[2],
-  { empty, onProgress, signal }: ReplayRequest,
+  { empty, onProgress, signal, resume }: ReplayRequest,
 ): Promise<ReplayReport> {
-  const { name, types, queue, functionTimeoutSeconds } = subscription;
-  const startAt = await startOf(site, subscription);
+  const { clock } = site;
+  const { name, functionTimeoutSeconds } = subscription;
   let { job } = start;
+  let [events, partialKeys] = [0, 0];
 
-  const walk = async (save: SaveJob): Promise<number> => {
-    const step = job.phase === 'rewinding' ? 'rewinding' : 'sending';
-    let events = 0;
-    for await (const { runs, checkpoint } of walkRetained(site.table, { ...job, types }, job.checkpoint)) {
+  const run = async (
+    pass: typeof sending,
+    step: 'pausing' | 'rewinding' | 'sending',
+    save?: SaveJob,
+  ): Promise<void> => {
+    events = 0;
+    for await (const round of pass(site, await viewOf(site, subscription), job)) {
       signal?.throwIfAborted();
-      await inTurns(runs, async (run) => {
-        if (job.phase !== 'sending') await rewindRun(site, subscription, { job, startAt }, run);
-        if (step === 'sending') await sendRun(site.sqs, queue.url, run);
-      });
-      await save({ ...job, checkpoint });
-      events += runs.flat().length;
-      onProgress?.({ step, events });
+      await save?.({ ...job, checkpoint: round.checkpoint });
+      events += round.events;
+      if (save) partialKeys += round.partialKeys;
+      if (step !== 'pausing') onProgress?.({ step, events });
     }
-    return events;
   };
 
-  let events = 0;
+  // Code of release 0.1.0 knows no fence, and no fence holds back an effect outside DynamoDB.
+  const waitOutHandlers = async (): Promise<void> => {
+    const until = clock.now() + functionTimeoutSeconds * 1000 + PAUSE_MARGIN_MS;
+    for (; clock.now() < until; signal?.throwIfAborted())
+      await sleep(clock, Math.min(SIGNAL_CHECK_MS, until - clock.now()));
+  };
+
   await withLease(site, name, start, async (save) => {
     const enter = async (phase: ReplayJob['phase']): Promise<void> => {
       job = { ...job, phase, checkpoint: undefined };
@@ -99,9 +101,13 @@ async function runJob(
     };
     let isUsersCode = false;
     try {
+      if (job.phase === 'emptying' || (job.phase === 'replaying' && !resume)) await announce(site, name, job);
       if (job.phase === 'emptying') {
         onProgress?.({ step: 'pausing', events: 0 });
-        await delay(functionTimeoutSeconds * 1000 + PAUSE_MARGIN_MS, undefined, { signal });
+        await waitOutHandlers();
+        await run(fencing, 'pausing');
+        // The pause must still be this process's when the projection goes.
+        await save(job);
         onProgress?.({ step: 'emptying', events: 0 });
         isUsersCode = true;
         await empty?.();
@@ -109,13 +115,13 @@ async function runJob(
         await enter('rewinding');
       }
       // Every position goes back before the pause ends. Otherwise a new event could be applied, and then again.
-      if (job.phase === 'rewinding') await walk(save).then(() => enter('sending'));
-      events = await walk(save);
+      if (job.phase === 'rewinding') await run(rewinding, 'rewinding', save).then(() => enter('sending'));
+      await run(job.phase === 'replaying' ? replaying : sending, 'sending', save);
     } catch (error) {
       const cause = signal?.aborted ? 'Interrupted' : isUsersCode ? describeError(error) : explain(error).message;
       const message = `${cause.replace(/\.$/, '')}. ${describeStoppedReplay(name, job.phase)}`;
       throw new OutboxError('UNAVAILABLE', message, { cause: error });
     }
   });
-  return { dryRun: false, subscription: name, events };
+  return { dryRun: false, subscription: name, events, ...(partialKeys > 0 && { partialKeys }) };
 }

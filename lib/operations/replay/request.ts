@@ -1,9 +1,9 @@
 import { assertKey } from '../../events/key.ts';
-import type { ReplayJob, ReplayRecord } from '../../store/dynamo/replays.ts';
+import type { ReplayJob, ReplayRecord } from '../../store/subscriptions/admin-store.ts';
 import { timeOf } from '../dead/selection.ts';
 import { toIso } from '../inspect/logged-event.ts';
+import type { Feeder } from '../target/feeder.ts';
 import { invalid } from '../target/find-outbox.ts';
-import type { Site } from '../target/open-outbox.ts';
 import { LEASE_MS } from './lease.ts';
 
 export interface ReplayRequest {
@@ -28,7 +28,7 @@ export interface ReplayRequest {
 }
 
 /** The job that a request asks for, given the one that has not ended, if any. */
-export function jobFor({ clock }: Site, name: string, request: ReplayRequest, unfinished?: ReplayRecord): ReplayJob {
+export function jobFor({ clock }: Feeder, name: string, request: ReplayRequest, unfinished?: ReplayRecord): ReplayJob {
   const { key, empty, resume } = request;
   const since = timeOf('since', request.since);
   const isNarrowed = since !== undefined || key !== undefined;

@@ -1,35 +1,62 @@
-import { placeOf } from '../../consume/message.ts';
-import { MAX_MESSAGE_LIFE_MS } from '../../events/limits.ts';
-import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type ReplayJob, rewindPosition } from '../../store/dynamo/replays.ts';
-import { keyOf } from '../../store/records.ts';
+import { expiryOf } from '../../consume/apply/commit-event.ts';
+import { isSwitching, markerLogsOf } from '../../consume/rule/by-id.ts';
+import { type EventRef, keyOf } from '../../store/records.ts';
+import type { LogExtent, ReplayJob } from '../../store/subscriptions/admin-store.ts';
+import type { RetainedEvent } from '../log-walk/sendable.ts';
+import type { SubscriberView } from '../log-walk/subscriber-view.ts';
 import { inTurns } from '../paging/in-turns.ts';
-import { attributesOf } from '../queues/attributes.ts';
-import type { Site } from '../target/open-outbox.ts';
-import type { RetainedEvent } from './walk.ts';
+import type { Feeder } from '../target/feeder.ts';
 
-/** The time from which events are the subscription's, as its consumer works it out. */
-export async function startOf(site: Site, { name, startAt, queue }: SubscriptionManifest): Promise<number> {
-  if (startAt === 'beginning') return 0;
-  const record = await site.store.readSubscription(name);
-  return record.startAt ?? Number((await attributesOf(site, queue)).CreatedTimestamp ?? 0) * 1000;
+/**
+ * The positions that stand for some events of a log: the key's, if `from` is given, and one for each event where the
+ * subscription goes by ids. For a time after `readLog` has changed, it keeps both kinds.
+ */
+export function placesOf(
+  { clock }: Feeder,
+  { subscription, terms }: SubscriberView,
+  { extent: { log }, from, events }: { extent: LogExtent; from?: number; events: readonly RetainedEvent[] },
+): EventRef[] {
+  const both = isSwitching(terms, clock.now());
+  const isKeyed = keyOf(log) !== undefined;
+  const byId = !isKeyed || !subscription.readLog || both ? events : [];
+  return [
+    ...(isKeyed && (subscription.readLog || both) && from !== undefined ? [{ log, sequence: from }] : []),
+    ...byId.map(({ wire }) => ({ log: markerLogsOf(wire)[0], sequence: 1 })),
+  ];
 }
 
-/** Moves a subscription back to just before a run of one log. Without the log, each event has a position of its own. */
-export async function rewindRun(
-  { table, clock }: Site,
-  { name, readLog }: SubscriptionManifest,
-  { job, startAt }: { readonly job: ReplayJob; readonly startAt: number },
-  run: readonly RetainedEvent[],
+/** Moves each position back to just before its event. */
+export async function rewind(
+  site: Feeder,
+  view: SubscriberView,
+  job: ReplayJob,
+  places: readonly EventRef[],
 ): Promise<void> {
-  const places = (readLog ? run.slice(0, 1) : run).map(({ wire }) => placeOf(wire, readLog));
   await inTurns(places, ({ log, sequence }) =>
-    rewindPosition(table, name, log, {
+    site.admin.rewindPosition(view.subscription.name, log, {
       replayId: job.id,
+      replayedAt: job.startedAt,
       to: sequence - 1,
       // A key that it has not met may owe it events from before `since`. A position there would pass over them.
-      evenIfUnmet: job.since === undefined || job.since <= startAt,
-      expiresAt: keyOf(log) === undefined ? clock.now() + 2 * MAX_MESSAGE_LIFE_MS : undefined,
+      evenIfUnmet: sequence === 1 || job.since === undefined || job.since <= view.startAt,
+      expiresAt: expiryOf({ connection: site }, log),
     }),
   );
+}
+
+/** After this, a handler that began before the pause cannot commit, however late it wakes. */
+export async function fence(site: Feeder, view: SubscriberView, places: readonly EventRef[]): Promise<void> {
+  const { store, clock } = site;
+  await inTurns(places, ({ log }) =>
+    store.fencePosition(view.subscription.name, log, clock.uuid(), expiryOf({ connection: site }, log)),
+  );
+}
+
+/** A handler that was deployed before the replay is to have the whole of it, even if it has not run yet. */
+export async function announce({ store }: Feeder, name: string, { startedAt }: ReplayJob): Promise<void> {
+  for (;;) {
+    const { terms } = (await store.readPositions(name, [])).record;
+    if (!terms || terms.replayedAt === startedAt) return;
+    if (await store.saveTerms(name, { ...terms, replayedAt: startedAt }, terms)) return;
+  }
 }

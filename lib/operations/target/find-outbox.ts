@@ -42,7 +42,7 @@ export async function findOutbox(client: CloudFormationClient, name: string, id?
   return { stack: StackName, createdAt: CreationTime?.getTime() ?? 0, outbox, subscriptions };
 }
 
-export function subscriptionOf({ subscriptions }: Deployed, name: string): SubscriptionManifest {
+export function subscriptionOf({ subscriptions }: Pick<Deployed, 'subscriptions'>, name: string): SubscriptionManifest {
   const found = findNamed(subscriptions, (each) => each.name, String(name));
   if (found) return found;
   const names = subscriptions.map((each) => each.name).join(', ') || 'none';

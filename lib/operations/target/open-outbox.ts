@@ -5,9 +5,11 @@ import { SQSClient } from '@aws-sdk/client-sqs';
 import { originOf } from '../../events/identity.ts';
 import { systemClock } from '../../runtime/clock.ts';
 import { dynamoStore } from '../../store/connect.ts';
+import { dynamoAdmin } from '../../store/dynamo/subscriptions/admin.ts';
 import type { DynamoTable } from '../../store/dynamo/table.ts';
 import { s3Payloads } from '../../store/s3/payloads.ts';
-import type { Connection } from '../../store/store.ts';
+import { sqsQueues } from '../queues/sqs-queues.ts';
+import type { Feeder } from './feeder.ts';
 import { type Deployed, findOutbox, invalid } from './find-outbox.ts';
 
 /** The SDK prints a page of warning when a profile is chosen while keys are set, though the choice is deliberate. */
@@ -31,7 +33,7 @@ export interface OperationsOptions {
 }
 
 /** A deployed outbox, and the clients that reach it. */
-export interface Site extends Deployed, Connection {
+export interface Site extends Deployed, Feeder {
   /** For a client that only one operation needs. */
   readonly aws: Pick<OperationsOptions, 'region' | 'profile' | 'credentials'>;
   readonly table: DynamoTable;
@@ -67,6 +69,7 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
       return (await new S3Client(aws).send(command, sendOptions)) as never;
     },
   };
+  const sqs = new SQSClient({ ...aws, useQueueUrlAsEndpoint: false });
   return {
     ...deployed,
     aws,
@@ -75,7 +78,9 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
     payloads: s3Payloads(bucketName, s3 as Parameters<typeof s3Payloads>[1]),
     clock: systemClock,
     origin: originOf(tableName),
-    sqs: new SQSClient({ ...aws, useQueueUrlAsEndpoint: false }),
+    admin: dynamoAdmin(table),
+    queues: sqsQueues(sqs),
+    sqs,
     lambda: new LambdaClient(aws),
   };
 }

@@ -1,7 +1,7 @@
 import { type TransactWriteItem, TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
 import { formatMarks, parseMarks } from '../../events/type-marks.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
-import type { Commit, HeadMove, IdempotencyRecord, PositionMove } from '../commit.ts';
+import type { Commit, HeadMove, IdempotencyRecord } from '../commit.ts';
 import type { CommitStore } from '../store.ts';
 import { watchAttempts } from './attempts.ts';
 import { cancelEvent } from './cancellations.ts';
@@ -9,6 +9,7 @@ import { claimChange } from './claims.ts';
 import { type Action, outcomeOf } from './commit-outcome.ts';
 import { FORMAT, itemKey, number, numberIn, seconds, text, toEventItem } from './items.ts';
 import { lookupAttributes } from './lookup-keys.ts';
+import { positionActions } from './subscriptions/position-items.ts';
 import { type Change, type DynamoTable, getItem, getItems, namesIn, toUpdate } from './table.ts';
 
 export function dynamoCommits(table: DynamoTable): CommitStore {
@@ -68,7 +69,7 @@ function actionsOf(table: DynamoTable, commit: Commit): Action[] {
       return { role: 'claim', request: { Update: toUpdate(table, itemKey.claim(eventId), change) } };
     }),
     ...(idempotency ? [{ role: 'idempotency', request: putIdempotency(table, idempotency, now) } as const] : []),
-    ...(position ? [{ role: 'position', request: movePosition(table, position) } as const] : []),
+    ...(position ? positionActions(table, position) : []).map((request): Action => ({ role: 'position', request })),
   ];
 }
 
@@ -114,9 +115,4 @@ function putIdempotency({ tableName }: DynamoTable, record: IdempotencyRecord, n
       ExpressionAttributeValues: { ':now': number(Math.floor(now / 1000)) },
     },
   };
-}
-
-function movePosition(table: DynamoTable, { subscription, log, from, to, expiresAt }: PositionMove): TransactWriteItem {
-  const set = { v: FORMAT, sequence: number(to), ttl: expiresAt === undefined ? undefined : seconds(expiresAt) };
-  return { Update: toUpdate(table, itemKey.position(subscription, log), { set, ...isAt(from) }) };
 }

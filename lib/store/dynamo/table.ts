@@ -77,15 +77,23 @@ export interface Change {
   /** An attribute that is `undefined` here is left as it is. */
   readonly set: Readonly<Record<string, AttributeValue | undefined>>;
   readonly remove?: readonly string[];
+  /** Members for sets. */
+  readonly add?: Item;
   readonly condition?: string;
   /** The values that the condition names. */
   readonly values?: Item;
 }
 
-export function toUpdate({ tableName }: DynamoTable, key: Item, { set, remove, condition, values }: Change): Update {
+export function toUpdate(
+  { tableName }: DynamoTable,
+  key: Item,
+  { set, remove, add = {}, condition, values }: Change,
+): Update {
   const given = Object.entries(set).filter((entry): entry is [string, AttributeValue] => entry[1] !== undefined);
   const removal = remove?.length ? ` REMOVE ${remove.map((name) => `#${name}`).join(', ')}` : '';
-  const update = `SET ${given.map(([name]) => `#${name} = :new_${name}`).join(', ')}${removal}`;
+  const added = Object.keys(add).map((name) => `#${name} :new_${name}`);
+  const addition = added.length > 0 ? ` ADD ${added.join(', ')}` : '';
+  const update = `SET ${given.map(([name]) => `#${name} = :new_${name}`).join(', ')}${removal}${addition}`;
   return {
     TableName: tableName,
     Key: key,
@@ -93,7 +101,7 @@ export function toUpdate({ tableName }: DynamoTable, key: Item, { set, remove, c
     ConditionExpression: condition,
     ExpressionAttributeNames: namesIn(update, condition),
     ExpressionAttributeValues: {
-      ...Object.fromEntries(given.map(([name, value]) => [`:new_${name}`, value])),
+      ...Object.fromEntries([...given, ...Object.entries(add)].map(([name, value]) => [`:new_${name}`, value])),
       ...values,
     },
   };

@@ -4,7 +4,8 @@ import { shardOf } from '../dynamo/items.ts';
 import { type PayloadClaim, type StoredEvent, waitingSince } from '../records.ts';
 import type { CommitStore } from '../store.ts';
 import { putEvent, toExpiry } from './events.ts';
-import { type MemoryTable, positionId } from './table.ts';
+import { hasMoved, movePosition } from './positions.ts';
+import type { MemoryTable } from './table.ts';
 
 export function putClaim({ claims, index, shards }: MemoryTable, eventId: string, claim: PayloadClaim): void {
   const { dueAt } = claim;
@@ -32,9 +33,7 @@ export function memoryCommits(table: MemoryTable, onCommit?: (commit: Commit) =>
 
 function refusalOf(table: MemoryTable, commit: Commit): CommitOutcome | undefined {
   const { now, events, heads, claims, cancellations = [], idempotency, position } = commit;
-  if (position && table.positions.get(positionId(position.subscription, position.log))?.sequence !== position.from) {
-    return { status: 'position-moved' };
-  }
+  if (position && hasMoved(table, position)) return { status: 'position-moved' };
   if (idempotency && (table.idempotency.get(idempotency.id)?.expiresAt ?? now) > now) return { status: 'repeated' };
   if (claims.some(({ eventId }) => table.claims.get(eventId)?.state !== 'uploading')) {
     throw new OutboxError('COMMIT_TIMEOUT', "A large event's upload was cleaned up before the commit. Try again.");
@@ -61,11 +60,7 @@ function apply(table: MemoryTable, { token, now, events, heads, claims, idempote
   for (const { eventId, event, dueAt } of claims) putClaim(table, eventId, { state: 'attached', dueAt, event });
   if (idempotency)
     table.idempotency.set(idempotency.id, { ...idempotency, expiresAt: toExpiry(idempotency.expiresAt) });
-  if (position) {
-    const { subscription, log, to: sequence, expiresAt } = position;
-    const id = positionId(subscription, log);
-    table.positions.set(id, { sequence, skipped: table.positions.get(id)?.skipped ?? [], expiresAt });
-  }
+  if (position) movePosition(table, position);
 }
 
 function cancel(table: MemoryTable, { now, cancellations = [] }: Commit): void {

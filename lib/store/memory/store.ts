@@ -1,11 +1,12 @@
 import type { Commit } from '../commit.ts';
 import { DEFAULT_INDEX_SHARDS, PAYLOAD_PREFIX } from '../layout.ts';
 import type { IndexEntry } from '../records.ts';
-import type { ClaimStore, IndexStore, PayloadStore, PositionStore, Store } from '../store.ts';
+import type { ClaimStore, IndexStore, PayloadStore, Store } from '../store.ts';
 import { memoryCommits, putClaim } from './commits.ts';
 import { memoryEvents } from './events.ts';
+import { memoryPositions } from './positions.ts';
 import { memoryRelayRecords } from './relay-records.ts';
-import { type MemoryTable, memoryTable, positionId, refId } from './table.ts';
+import { type MemoryTable, memoryTable, refId } from './table.ts';
 
 export interface MemoryStoreOptions {
   readonly shards?: number;
@@ -91,27 +92,6 @@ function memoryClaims(table: MemoryTable): ClaimStore {
     async deleteClaim(eventId) {
       table.claims.delete(eventId);
       table.index.delete(eventId);
-    },
-  };
-}
-
-function memoryPositions({ positions, failures, subscriptions }: MemoryTable): PositionStore {
-  return {
-    readSubscription: async (subscription) => subscriptions.get(subscription) ?? { paused: false },
-
-    async readPosition(subscription, log) {
-      const { sequence, skipped = [] } = positions.get(positionId(subscription, log)) ?? {};
-      return { sequence, skipped };
-    },
-
-    async recordConsumerFailure(subscription, log, failure) {
-      failures.set(positionId(subscription, log), failure);
-    },
-
-    async recordStart(subscription, firstStartAt) {
-      const { startAt = firstStartAt, ...rest } = subscriptions.get(subscription) ?? { paused: false };
-      subscriptions.set(subscription, { ...rest, startAt });
-      return startAt;
     },
   };
 }

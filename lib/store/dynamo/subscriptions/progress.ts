@@ -1,43 +1,18 @@
-import { QueryCommand, TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
-import { formatSequence } from '../../events/cloud-event.ts';
-import { callOptions } from '../../runtime/aws-calls.ts';
-import type { ConsumerFailure, EventRef, Log } from '../records.ts';
-import { FORMAT, type Item, itemKey, number, numberIn, text } from './items.ts';
-import { type DynamoTable, namesIn, pauseToRetry } from './table.ts';
+import { TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
+import { formatSequence } from '../../../events/cloud-event.ts';
+import { callOptions } from '../../../runtime/aws-calls.ts';
+import type { Log } from '../../records.ts';
+import type { AdminStore, Progress } from '../../subscriptions/admin-store.ts';
+import { FORMAT, type Item, itemKey, number, numberIn, text } from '../items.ts';
+import { type DynamoTable, namesIn, pauseToRetry } from '../table.ts';
+import { readPartition } from './partition.ts';
 
 const SKIP_SORT_PREFIX = 'skip#';
-
-export interface Skip {
-  readonly sequence: number;
-  readonly eventId: string;
-  readonly reason: string;
-  readonly skippedAt: number;
-}
-
-/** All that is stored about one subscription and one log. */
-export interface Progress {
-  readonly position?: number;
-  /** The last failure, which may since have been overcome. */
-  readonly failure?: ConsumerFailure;
-  readonly skips: readonly Skip[];
-}
 
 export async function readProgress(table: DynamoTable, subscription: string, log: Log): Promise<Progress> {
   const [position, failure] = [itemKey.position(subscription, log), itemKey.failure(subscription, log)];
   const items: Item[] = [];
-  let cursor: Item | undefined;
-  do {
-    const command = new QueryCommand({
-      TableName: table.tableName,
-      KeyConditionExpression: 'pk = :partition',
-      ExpressionAttributeValues: { ':partition': position.pk as Item[string] },
-      ConsistentRead: true,
-      ExclusiveStartKey: cursor,
-    });
-    const page = await table.client.send(command, callOptions());
-    items.push(...(page.Items ?? []));
-    cursor = page.LastEvaluatedKey;
-  } while (cursor);
+  for await (const item of readPartition(table, position)) items.push(item);
 
   const find = (key: Item): Item | undefined => items.find(({ sk }) => sk?.S === key.sk?.S);
   const failed = find(failure);
@@ -63,14 +38,18 @@ function eventIn(item: Item): { sequence: number; eventId: string } {
 export async function recordSkip(
   table: DynamoTable,
   subscription: string,
-  { log, sequence, eventId, reason, skippedAt }: EventRef & Skip,
+  { log, sequence, eventId, reason, skippedAt, fingerprint }: Parameters<AdminStore['recordSkip']>[1],
 ): Promise<void> {
   const { client, tableName: TableName } = table;
   const Key = itemKey.position(subscription, log);
-  const UpdateExpression = 'SET #v = :format ADD #skipped :sequences';
+  const UpdateExpression = `SET #v = :format${fingerprint ? ', #recent = :recent' : ''} ADD #skipped :sequences`;
   const Update = {
     ...{ TableName, Key, UpdateExpression, ExpressionAttributeNames: namesIn(UpdateExpression) },
-    ExpressionAttributeValues: { ':format': FORMAT, ':sequences': { NS: [String(sequence)] } },
+    ExpressionAttributeValues: {
+      ':format': FORMAT,
+      ':sequences': { NS: [String(sequence)] },
+      ...(fingerprint && { ':recent': text(`${sequence}=${fingerprint}`) }),
+    },
   };
   const record = {
     ...{ ...Key, sk: text(SKIP_SORT_PREFIX + formatSequence(sequence)), v: FORMAT },

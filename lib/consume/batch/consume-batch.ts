@@ -1,16 +1,13 @@
-import type { SQSRecord } from 'aws-lambda';
-import { type CloudEvent, sequenceOf } from '../events/cloud-event.ts';
-import { OutboxError } from '../events/errors.ts';
-import { within } from '../runtime/clock.ts';
-import { type Arrival, applyArrival, type Consumption } from './apply.ts';
-import { placeOf, unwrap } from './message.ts';
+import { type CloudEvent, sequenceOf } from '../../events/cloud-event.ts';
+import { OutboxError } from '../../events/errors.ts';
+import { within } from '../../runtime/clock.ts';
+import type { EventRef, Log } from '../../store/records.ts';
+import { applyArrival, logsToRead, placeOf } from '../apply/arrival.ts';
+import type { Arrival, Consumption } from '../apply/consumption.ts';
+import { type QueueRecord, REDRIVE_ATTRIBUTE, unwrap } from './message.ts';
 
 /** Bounds the handlers that run at once when a mapping has a large batch size. */
 const MAX_CONCURRENT_KEYS = 50;
-
-export type QueueRecord = Pick<SQSRecord, 'messageId' | 'receiptHandle' | 'body'> & {
-  readonly attributes?: Partial<SQSRecord['attributes']>;
-};
 
 /** A message that failed, with the later messages of its key, which did not run. */
 export interface GroupFailure {
@@ -22,11 +19,10 @@ export interface GroupFailure {
   readonly arrival?: Arrival;
 }
 
-interface Message {
-  readonly record: QueueRecord;
-  readonly event?: CloudEvent;
-  readonly error?: unknown;
-}
+type Message = { readonly record: QueueRecord } & (
+  | { readonly event: CloudEvent; readonly place: EventRef }
+  | { readonly event?: undefined; readonly error: unknown }
+);
 
 /** Runs keys in parallel and each key in order. Returns the records that are not known to be done. */
 export async function consumeBatch(
@@ -39,7 +35,8 @@ export async function consumeBatch(
   const running = new Map<Message[], (error: unknown) => GroupFailure>();
 
   const consumeGroup = async (group: Message[]): Promise<void> => {
-    for (const [index, { record, event, error }] of group.entries()) {
+    for (const [index, message] of group.entries()) {
+      const { record } = message;
       const attempt = Number(record.attributes?.ApproximateReceiveCount) || 1;
       let arrival: Arrival | undefined;
       const failure = (cause: unknown): GroupFailure => {
@@ -48,12 +45,11 @@ export async function consumeBatch(
       };
       running.set(group, failure);
       try {
-        if (!event) throw error;
-        if (run.handlerFor(event.type)) {
-          const place = placeOf(event, run.readsLog);
-          arrival = { ...place, event, attempt, current: { sequence: place.sequence, event } };
-          if (!(await applyArrival(run, arrival))) return;
-        }
+        if (!message.event) throw message.error;
+        const { event, place } = message;
+        const redriven = record.messageAttributes?.[REDRIVE_ATTRIBUTE] !== undefined;
+        arrival = { event, place, attempt, redriven, current: { sequence: place.sequence, event } };
+        if (!(await applyArrival(run, arrival))) return;
         done.add(record);
       } catch (cause) {
         if (running.delete(group)) await onFailure(failure(cause));
@@ -64,8 +60,11 @@ export async function consumeBatch(
     }
   };
 
-  if (records.length === 0 || (await isPaused(run))) return [];
-  const groups = toGroups(records).values();
+  const messages = records.map((record) => read(record, run.readsLog));
+  const logs = messages.flatMap(({ event }) => (event ? logsToRead(run, event) : []));
+  run.standings.plan(logs);
+  if (logs[0] !== undefined) await assertNotStranded(run, logs[0]);
+  const groups = toGroups(run, messages).values();
   const worker = async (): Promise<void> => {
     for (const group of groups) await consumeGroup(group);
   };
@@ -85,21 +84,24 @@ export async function consumeBatch(
 }
 
 /** Messages may be dropped only while a rebuild is alive to send them again. After that they stay, and raise alarms. */
-async function isPaused({ connection: { store, clock }, subscription }: Consumption): Promise<boolean> {
-  const { paused, leaseUntil = Infinity } = await store.readSubscription(subscription);
-  if (!paused || clock.now() <= leaseUntil) return paused;
+async function assertNotStranded({ connection, standings, subscription }: Consumption, log: Log): Promise<void> {
+  const { paused, leaseUntil = Infinity } = (await standings.read(log)).record;
+  if (!paused || connection.clock.now() <= leaseUntil) return;
   throw new OutboxError(
     'UNAVAILABLE',
     `Subscription ${subscription} is paused by a rebuild that stopped half-way. Run \`outbox replay --subscription ${subscription} --resume\`.`,
   );
 }
 
-function toGroups(records: readonly QueueRecord[]): Map<string, Message[]> {
+function toGroups({ connection, readsLog }: Consumption, messages: readonly Message[]): Map<string, Message[]> {
   const groups = new Map<string, Message[]>();
-  for (const record of records) {
-    const message = read(record);
-    const name =
-      record.attributes?.MessageGroupId ?? message.event?.partitionkey ?? message.event?.id ?? record.messageId;
+  // Another outbox's key of the same name must not hold up this one's.
+  const isOthers = ({ origin = connection.origin }: CloudEvent): boolean => readsLog && origin !== connection.origin;
+  for (const message of messages) {
+    const { record, event } = message;
+    const key =
+      event?.partitionkey === undefined ? event?.id : `${isOthers(event) ? event.origin : ''} ${event.partitionkey}`;
+    const name = record.attributes?.MessageGroupId ?? key ?? record.messageId;
     const group = groups.get(name) ?? [];
     groups.set(name, group);
     group.push(message);
@@ -110,9 +112,10 @@ function toGroups(records: readonly QueueRecord[]): Map<string, Message[]> {
   return groups;
 }
 
-function read(record: QueueRecord): Message {
+function read(record: QueueRecord, readsLog: boolean): Message {
   try {
-    return { record, event: unwrap(record.body) };
+    const event = unwrap(record.body);
+    return { record, event, place: placeOf(event, readsLog) };
   } catch (error) {
     return { record, error };
   }

@@ -1,4 +1,4 @@
-import { matchesType } from '../../events/type-pattern.ts';
+import { matchesType } from './type-pattern.ts';
 
 /** Whether every type that `pattern` matches is matched by one of `patterns`. */
 export function covers(patterns: readonly string[], pattern: string): boolean {

@@ -1,18 +1,21 @@
-import { describeError } from '../events/errors.ts';
-import { backoffMs } from '../runtime/clock.ts';
-import { overrides } from '../runtime/overrides.ts';
-import type { Connection } from '../store/store.ts';
-import { invocationLog, loggableReason } from '../telemetry/log.ts';
+import { describeError } from '../../events/errors.ts';
+import { backoffMs } from '../../runtime/clock.ts';
+import { overrides } from '../../runtime/overrides.ts';
+import type { Connection } from '../../store/store.ts';
+import { invocationLog, loggableReason } from '../../telemetry/log.ts';
+import { expiryOf } from '../apply/commit-event.ts';
+import { RetryLater } from '../apply/refusals.ts';
+import { redeliverAfter } from '../queue.ts';
+import { limitsOf, type SubscriptionOptions, type SubscriptionSettings } from '../settings.ts';
 import type { GroupFailure } from './consume-batch.ts';
-import { redeliverAfter } from './queue.ts';
-import { limitsOf, type SubscriptionOptions, type SubscriptionSettings } from './settings.ts';
 
 /** Logs a failure, stores its reason for the operator, backs off and tells the hook. None of it may fail the batch. */
 export function failureReporter(
-  { store, clock }: Connection,
+  connection: Connection,
   { subscription, queueUrl, maxAttempts }: SubscriptionSettings,
   options: SubscriptionOptions,
 ): (failure: GroupFailure) => Promise<void> {
+  const { store, clock } = connection;
   const log = invocationLog();
   const { baseDelayMs, maxDelayMs } = limitsOf(options);
   const tolerate = async (step: string, work: () => unknown): Promise<void> => {
@@ -23,7 +26,7 @@ export function failureReporter(
     }
   };
 
-  return async ({ record, held, error, attempt: attempts, arrival }) => {
+  const report = async ({ record, held, error, attempt: attempts, arrival }: GroupFailure): Promise<void> => {
     overrides()?.onConsumerError?.(error);
     const { messageId } = record;
     const { event, sequence = 0 } = arrival?.current ?? {};
@@ -49,12 +52,26 @@ export function failureReporter(
     };
     const handles = [record, ...held].map(({ receiptHandle }) => receiptHandle);
     // After the last attempt there is nothing to wait for: the next receive moves the message.
-    const delayMs = final ? 0 : backoffMs(clock, attempts, baseDelayMs, maxDelayMs);
+    const notBefore = RetryLater.timeOf(error);
+    const delayMs = final
+      ? 0
+      : Math.max(backoffMs(clock, attempts, baseDelayMs, maxDelayMs), (notBefore ?? 0) - clock.now());
+    const expected = arrival?.mustBeExpected ? arrival.place.sequence : undefined;
     await Promise.all([
       arrival &&
         tolerate('The failure could not be recorded', () =>
-          store.recordConsumerFailure(subscription, arrival.log, failure),
+          store.recordConsumerFailure(subscription, arrival.place.log, failure),
         ),
+      arrival &&
+        (expected ?? notBefore) !== undefined &&
+        tolerate("The key's later messages could not be told to wait", () => {
+          const { log } = arrival.place;
+          return store.notePosition(subscription, log, {
+            expected,
+            notBefore,
+            expiresAt: expiryOf({ connection }, log),
+          });
+        }),
       final &&
         tolerate('onFinalFailure threw', () =>
           options.onFinalFailure?.({ messageId, cloudEvent: event, error, attempts }),
@@ -62,4 +79,5 @@ export function failureReporter(
     ]);
     if (queueUrl) await tolerate('The backoff could not be set', () => redeliverAfter(queueUrl, handles, delayMs));
   };
+  return (failure) => tolerate('A failure could not be reported', () => report(failure));
 }

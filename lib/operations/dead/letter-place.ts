@@ -1,0 +1,34 @@
+import { placeOf } from '../../consume/apply/arrival.ts';
+import { eventEntry } from '../../consume/apply/entries.ts';
+import { isKeyed, locate } from '../../consume/apply/locate.ts';
+import { markerLogsOf, markerOf } from '../../consume/rule/by-id.ts';
+import { otherLogOf } from '../../consume/rule/other-log.ts';
+import { fateOf } from '../../consume/rule/trail.ts';
+import type { CloudEvent } from '../../events/cloud-event.ts';
+import type { SubscriptionManifest } from '../../runtime/manifest.ts';
+import type { EventRef } from '../../store/records.ts';
+import type { Connection } from '../../store/store.ts';
+import type { Position } from '../../store/subscriptions/records.ts';
+
+/** Where the consumer keeps its position for a letter's event, and whether it would take the letter for a duplicate. */
+export async function findPlace(
+  connection: Connection,
+  { name, readLog }: SubscriptionManifest,
+  wire: CloudEvent,
+): Promise<{ place: EventRef; resolved: boolean }> {
+  const own = placeOf(wire, readLog);
+  const logs = [...markerLogsOf(wire), own.log, otherLogOf(wire)];
+  const { record, positions } = await connection.store.readPositions(name, logs);
+  const [first, second, inOwnLog, inOtherLog] = positions as [Position, Position, Position, Position];
+  const { terms = { listed: [], taken: [], readLog, origins: [connection.origin] } } = record;
+  const { kind } = readLog && isKeyed(wire) ? await locate(connection, terms.origins, wire) : { kind: 'by id' };
+  if (kind !== 'own' && kind !== 'other') {
+    const { log, done } = markerOf(wire, first, second);
+    return { place: { log, sequence: 1 }, resolved: done };
+  }
+  const { sequence } = own;
+  const [log, position] = kind === 'own' ? [own.log, inOwnLog] : [otherLogOf(wire), inOtherLog];
+  const isApplied =
+    sequence <= (position.sequence ?? 0) && fateOf(position, eventEntry(wire, sequence), terms) === 'applied';
+  return { place: { log, sequence }, resolved: isApplied || position.skipped.includes(sequence) };
+}
