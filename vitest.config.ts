@@ -7,7 +7,7 @@ const source = (path: string): string => fileURLToPath(new URL(`./lib/${path}`, 
 const alias = [
   { find: /^dynamodb-outbox$/, replacement: source('index.ts') },
   { find: /^dynamodb-outbox\/middy$/, replacement: source('write/transactional.ts') },
-  { find: /^dynamodb-outbox\/([a-z]+)$/, replacement: source('$1/index.ts') },
+  { find: /^dynamodb-outbox\/([a-z-]+)$/, replacement: source('$1/index.ts') },
 ];
 
 const DEPLOYING = ['test/{e2e,package}/**/*.test.ts'];

@@ -1,5 +1,6 @@
 import { Annotations, type Duration, Stack } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
+import { assertPublished } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
 import { assertTypePattern } from '../events/type-pattern.ts';
 
@@ -65,6 +66,17 @@ export function checkTypes(
     refuse(scope, `\`${prop}\`: ${(error as Error).message}`);
   }
   return [...new Set(patterns)];
+}
+
+/** The types that a subscription takes. */
+export function checkEvents(...[scope, prop, events]: Parameters<typeof checkTypes>): string[] {
+  const types = checkTypes(scope, prop, events);
+  try {
+    for (const entry of events) if (typeof entry !== 'string') assertPublished(entry);
+  } catch (error) {
+    refuse(scope, `\`${prop}\`: ${(error as Error).message}`);
+  }
+  return types;
 }
 
 /** CloudWatch drops, without a word, an embedded metric whose dimension it cannot take. */

@@ -1,5 +1,5 @@
 import type { CloudEvent } from '../events/cloud-event.ts';
-import { assertDefinition, type EventDefinition } from '../events/definition.ts';
+import { assertDefinition, assertPublished, type EventDefinition } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
 import type { OutboxEvent } from '../events/event.ts';
 import { assertTypePattern, matchesType } from '../events/type-pattern.ts';
@@ -26,7 +26,10 @@ export function register(
   handle: EventHandler,
 ): Registration {
   if (typeof events === 'string') assertTypePattern(events);
-  else assertDefinition(events);
+  else {
+    assertDefinition(events);
+    assertPublished(events);
+  }
   const registration =
     typeof events === 'string' ? { pattern: events, handle } : { pattern: events.type, definition: events, handle };
   const { pattern } = registration;

@@ -38,6 +38,8 @@ export interface EventDefinition<Type extends string = string, Schema extends St
   readonly version?: number;
   /** For each earlier version, a function from its data to the next version's. */
   readonly upcasters?: Readonly<Record<number, Upcaster>>;
+  /** The event is kept in its key's log, for `read` and for aggregates, and is published nowhere. */
+  readonly logOnly?: boolean;
   /** @default JSON */
   readonly encoding?: DataEncoding;
   readonly publicForm?: PublicForm<StandardSchemaV1.InferOutput<Schema>>;
@@ -54,7 +56,18 @@ export type EventOf<Definition extends EventDefinition> = Definition extends unk
   ? OutboxEvent<Definition['type'], StandardSchemaV1.InferOutput<Definition['schema']>>
   : never;
 
-const OPTIONS = ['type', 'schema', 'key', 'context', 'description', 'version', 'upcasters', 'encoding', 'publicForm'];
+const OPTIONS = [
+  'type',
+  'schema',
+  'key',
+  'context',
+  'description',
+  'version',
+  'upcasters',
+  'encoding',
+  'publicForm',
+  'logOnly',
+];
 
 /** Declares a type of event. Producers and consumers share the definition, and with it the types. */
 export function defineEvent<
@@ -94,6 +107,7 @@ export function assertDefinition(definition: EventDefinition): void {
   if (publicForm && !(publicForm.event && typeof publicForm.map === 'function')) {
     refuse('`publicForm` needs a definition in `event`, and the function `map`.');
   }
+  if (typeof (definition.logOnly ?? false) !== 'boolean') refuse('`logOnly` must be true or false.');
   if (!Number.isInteger(version) || version < 1) refuse(`\`version\` is ${version}. Give a whole number from 1.`);
   for (const from of Object.keys(upcasters).map(Number)) {
     if (!(from >= 1 && from < version)) {
@@ -104,4 +118,13 @@ export function assertDefinition(definition: EventDefinition): void {
   if (publicForm && (publicForm.event?.type === type || publicForm.event?.publicForm)) {
     refuse('its public form needs a type of its own, and no public form in turn.');
   }
+}
+
+/** Whoever listens for an event that is never published would wait for ever. */
+export function assertPublished({ type, logOnly }: Pick<EventDefinition, 'type' | 'logOnly'>): void {
+  if (!logOnly) return;
+  throw new OutboxError(
+    'INVALID_CONFIG',
+    `Event ${type} is for the log only, so no consumer can get it. Take logOnly off it, or give it a public form.`,
+  );
 }

@@ -32,6 +32,7 @@ export interface NewEvent extends EventRef {
   readonly previousCommittedAt?: number;
   readonly deliverAt?: number;
   readonly publicId?: string;
+  readonly logOnly?: boolean;
 }
 
 export interface Cancellation extends EventRef {

@@ -10,6 +10,7 @@ import { dynamoClaims } from './dynamo/claims.ts';
 import { dynamoCommits } from './dynamo/commits.ts';
 import { dynamoEvents } from './dynamo/events.ts';
 import { dynamoRelayRecords } from './dynamo/relay-records.ts';
+import { dynamoSnapshots } from './dynamo/snapshots.ts';
 import { dynamoPositions } from './dynamo/subscriptions/positions.ts';
 import type { DynamoTable } from './dynamo/table.ts';
 import { dynamoIndex } from './dynamo/work-index.ts';
@@ -48,6 +49,7 @@ export function dynamoStore(table: DynamoTable): Store {
     ...dynamoRelayRecords(table),
     ...dynamoCommits(table),
     ...dynamoClaims(table),
+    ...dynamoSnapshots(table),
     ...dynamoPositions(table),
   };
 }

@@ -52,6 +52,8 @@ export interface EventStatus extends EventRef, Attempts {
   readonly deliverAt?: number;
   /** The id of a delayed event's public form, which is cancelled with it. */
   readonly publicId?: string;
+  /** It is published nowhere. It still waits for its turn, since a settled event vouches for all before it. */
+  readonly logOnly?: boolean;
   /** When the sweeper next looks at a pending event, or when a dead one died. */
   readonly dueAt?: number;
   /** It was rescheduled at some time, so later events of its key may have been pushed back. */
@@ -74,7 +76,12 @@ export function waitingSince(event: Pick<EventStatus, 'committedAt' | 'deliverAt
 export interface Publication extends EventRef, Omit<Attempts, 'acceptedBy'> {
   readonly publishedAt: number;
   readonly expiresAt?: number;
+  /** Nothing was sent, and the event becomes skipped, which the consumers of every release pass over. */
+  readonly logOnly?: boolean;
 }
+
+/** The `skipReason` of an event that is for the log only. */
+export const LOG_ONLY = 'log only';
 
 /** An event that is not settled is in exactly one of the first three. `payload` lists claims. */
 export type IndexList = 'pending' | 'delayed' | 'dead' | 'payload';

@@ -12,6 +12,7 @@ import type {
   StoredEvent,
 } from './records.ts';
 import type { RelayStore } from './relay-records.ts';
+import type { SnapshotStore } from './snapshots.ts';
 import type { PositionStore } from './subscriptions/position-store.ts';
 
 /** Reads are strongly consistent, except that of the index. Results line up with the arguments. */
@@ -64,7 +65,14 @@ export interface ClaimStore {
   deleteClaim(eventId: string): Promise<void>;
 }
 
-export interface Store extends EventStore, IndexStore, RelayStore, CommitStore, ClaimStore, PositionStore {}
+export interface Store
+  extends EventStore,
+    IndexStore,
+    RelayStore,
+    CommitStore,
+    ClaimStore,
+    SnapshotStore,
+    PositionStore {}
 
 /** Holds the data of events that are too large to travel. */
 export interface PayloadStore {

@@ -77,6 +77,12 @@ export async function draftEvent(connection: Connection, origin: Origin, emissio
       `Event ${type}: a delayed event cannot have a key, since it would hold back the key's later events. Emit it with key: null.`,
     );
   }
+  if (key === undefined && definition.logOnly) {
+    throw new OutboxError(
+      'INVALID_EVENT',
+      `Event ${type} is for the log only, so it needs a key by which it can be read.`,
+    );
+  }
 
   const attributes: CloudEvent = {
     specversion: '1.0',

@@ -4,7 +4,12 @@ import { formatMarks, vagueThrough, withMarks } from '../events/type-marks.ts';
 import type { Head } from '../store/commit.ts';
 
 /** Puts an event after its key's head. The event says what came before it, and the new head remembers the event. */
-export function appendTo(head: Head | undefined, event: CloudEvent, now: number): { wire: CloudEvent; head: Head } {
+export function appendTo(
+  head: Head | undefined,
+  event: CloudEvent,
+  now: number,
+  logOnly = false,
+): { wire: CloudEvent; head: Head } {
   const sequence = (head?.sequence ?? 0) + 1;
   // A writer of release 0.1.0 replaces the whole head, so what it knows nothing of is absent, and never stale.
   const before = head?.types ?? vagueThrough(sequence - 1);
@@ -19,7 +24,8 @@ export function appendTo(head: Head | undefined, event: CloudEvent, now: number)
       sequence,
       committedAt: now,
       fingerprint: fingerprintOf(event),
-      types: withMarks(before, [[event.type, sequence]]),
+      // A listener waits for the events that the marks name, and this one would never come.
+      types: logOnly ? before : withMarks(before, [[event.type, sequence]]),
     },
   };
 }

@@ -64,17 +64,25 @@ export async function planCommit(
   const claims: Commit['claims'][number][] = [];
   const events = changes.drafts.map((draft): NewEvent => {
     const { deliverAt, publicId } = draft;
+    const logOnly = draft.definition.logOnly || undefined;
     const key = draft.wire.partitionkey;
     const previous = key === undefined ? undefined : after.get(key);
     const event = { log: key === undefined ? idLog(draft.id) : keyLog(key), sequence: (previous?.sequence ?? 0) + 1 };
     let wire: CloudEvent = { ...draft.wire, origin };
     if (key !== undefined) {
-      const appended = appendTo(previous, wire, now);
+      const appended = appendTo(previous, wire, now, logOnly);
       after.set(key, appended.head);
       wire = appended.wire;
     }
     if (draft.payload) claims.push({ eventId: draft.id, event, dueAt: now + MIN_RETENTION_MS });
-    return { ...event, body: toWireJson(wire), previousCommittedAt: previous?.committedAt, deliverAt, publicId };
+    return {
+      ...event,
+      body: toWireJson(wire),
+      previousCommittedAt: previous?.committedAt,
+      deliverAt,
+      publicId,
+      logOnly,
+    };
   });
   const heads = keys.map((key) => ({
     log: keyLog(key),

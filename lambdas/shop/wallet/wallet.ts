@@ -6,21 +6,22 @@ export const GIFT_CENTS = 1000;
 export type Entry = EventOf<(typeof LEDGER)[number]>;
 
 export interface Wallet {
-  readonly isOpen: boolean;
-  readonly balanceCents: number;
+  isOpen: boolean;
+  balanceCents: number;
   /** For each order that has had its answer: the amount to refund, or null when there is none. */
-  readonly refundable: ReadonlyMap<string, number | null>;
+  readonly refundable: Record<string, number | null>;
 }
 
-export function walletFrom(entries: readonly Entry[]): Wallet {
-  const refundable = new Map<string, number | null>();
-  let balanceCents = 0;
-  for (const { type, data } of entries) {
-    if (type === 'shop.wallet.charged') balanceCents -= data.amountCents;
-    else if (type !== 'shop.wallet.declined') balanceCents += data.amountCents;
-    if ('orderId' in data) refundable.set(data.orderId, type === 'shop.wallet.charged' ? data.amountCents : null);
-  }
-  return { isOpen: entries.some(({ type }) => type === 'shop.wallet.opened'), balanceCents, refundable };
+export function emptyWallet(): Wallet {
+  return { isOpen: false, balanceCents: 0, refundable: {} };
+}
+
+export function withEntry(wallet: Wallet, { type, data }: Entry): Wallet {
+  if (type === 'shop.wallet.opened') wallet.isOpen = true;
+  if (type === 'shop.wallet.charged') wallet.balanceCents -= data.amountCents;
+  else if (type !== 'shop.wallet.declined') wallet.balanceCents += data.amountCents;
+  if ('orderId' in data) wallet.refundable[data.orderId] = type === 'shop.wallet.charged' ? data.amountCents : null;
+  return wallet;
 }
 
 export function reasonToDecline(

@@ -3,7 +3,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { checkDestinations } from '../routing/targets.ts';
 import { planSubscription, type SubscriptionPlan } from '../subscription/plan.ts';
-import { checkTypes, refuse } from '../validation.ts';
+import { checkEvents, refuse } from '../validation.ts';
 import type { InboxSubscriptionProps } from './props.ts';
 
 const PATTERN = {
@@ -41,7 +41,7 @@ export function planListening(
       `"${spaced}" is no event type. Put it in \`detailTypes\`, and the type that it is decoded to in \`events\`.`,
     );
   }
-  const types = checkTypes(scope, at('events'), props.events);
+  const types = checkEvents(scope, at('events'), props.events);
   const sources = checkList(scope, at('sources'), props.sources, PATTERN);
   const accounts = checkList(scope, at('accounts'), props.accounts, ACCOUNT);
   const detailTypes = checkList(scope, at('detailTypes'), props.detailTypes, PATTERN);

@@ -7,7 +7,7 @@ import { MAX_QUEUE_RETENTION } from '../resources/messaging.ts';
 import type { Routing } from '../routing/routing.ts';
 import { planSubscription, type SubscriptionPlan } from '../subscription/plan.ts';
 import type { SubscriptionProps } from '../subscription/props.ts';
-import { checkTypes, refuse } from '../validation.ts';
+import { checkEvents, refuse } from '../validation.ts';
 
 interface Surroundings {
   readonly scope: Construct;
@@ -24,7 +24,7 @@ export function planOwnSubscription(
   props: SubscriptionProps,
 ): SubscriptionPlan {
   const { scope, routing, tuning } = outbox;
-  const types = checkTypes(scope, `${name}.events`, props?.events);
+  const types = checkEvents(scope, `${name}.events`, props?.events);
   const source = routing.sourceFor(scope, types, props.from);
   const { startAt = 'creation', readLog = true, nameQueues = outbox.nameQueues } = props;
   if (startAt !== 'creation' && startAt !== 'beginning') {

@@ -22,8 +22,8 @@ export function publishedAtOf({ state, settledAt }: Pick<StoredEvent, 'state' | 
 }
 
 /** Whether no subscription is to have an event. */
-export function isWithheld({ state }: StoredEvent, wire: CloudEvent | undefined): boolean {
-  return state === 'skipped' || (wire !== undefined && isErased(wire));
+export function isWithheld({ state, logOnly }: StoredEvent, wire: CloudEvent | undefined): boolean {
+  return state === 'skipped' || logOnly === true || (wire !== undefined && isErased(wire));
 }
 
 /** Throws for an event that cannot be read, unless it is one that nobody is to have. */

@@ -18,6 +18,7 @@ export function selectPublicEvents(contract: ContractConfig, published: readonly
   for (const definition of definitions) {
     assertDefinition(definition);
     const form = definition.publicForm?.event ?? definition;
+    if (form.logOnly) continue;
     if ((byType.get(form.type) ?? form) !== form) refuse(`two definitions have the type ${form.type}. Share one`);
     byType.set(form.type, form);
   }
@@ -33,7 +34,9 @@ export function selectPublicEvents(contract: ContractConfig, published: readonly
 function warningsFor({ name, types }: ContractChannel, definitions: readonly EventDefinition[]): string[] {
   const all = definitions.flatMap(({ type, publicForm }) => [type, publicForm?.event.type ?? type]);
   const unused = types.filter((pattern) => !all.some((type) => matchesType([pattern], type)));
-  const leaked = definitions.filter(({ type, publicForm }) => publicForm && matchesType(types, type));
+  const leaked = definitions.filter(
+    ({ type, publicForm, logOnly }) => publicForm && !logOnly && matchesType(types, type),
+  );
   return [
     ...unused.map((pattern) => `Channel ${name}: ${pattern} matches no event.`),
     ...leaked.map(

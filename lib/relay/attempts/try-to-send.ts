@@ -43,6 +43,11 @@ export async function tryToSend(run: Run, stored: StoredEvent, isWanted?: () => 
     return { status: 'hopeless', event: { ...stored, lastError: describeError(error) }, destinations: [] };
   }
   const { publishers, policy } = run.routing.of(wire.type);
+  if (stored.logOnly) {
+    const { log, sequence, logOnly } = stored;
+    const times = { publishedAt: clock.now(), expiresAt: expiryOf(policy, clock.now()) };
+    return { status: 'accepted', publication: { log, sequence, attempts: 0, logOnly, ...times } };
+  }
   if (publishers.length === 0) {
     const lastError = shorten(`No route matches the type ${wire.type}. Add one, then redrive the event.`);
     return { status: 'hopeless', event: { ...stored, lastError }, wire, destinations: [] };

@@ -15,7 +15,8 @@ export interface Marks {
 
 export function markAccepted(run: Run, lane: Lane, marks: Marks, event: EventStatus, publication: Publication): void {
   const { tally } = run;
-  addSample(tally.lagsMs, ++tally.published, Math.max(0, publication.publishedAt - waitingSince(event)));
+  if (!event.logOnly)
+    addSample(tally.lagsMs, ++tally.published, Math.max(0, publication.publishedAt - waitingSince(event)));
   if (event.waited && !marks.anchor) marks.anchor = publication;
   else mark(run, lane, marks, publication);
 }

@@ -4,6 +4,7 @@ import {
   type Attempts,
   type EventRef,
   type IndexList,
+  LOG_ONLY,
   type Publication,
   type StoredEvent,
   waitingSince,
@@ -113,12 +114,14 @@ async function readLog(
  * because the SDK encodes a string that was built for one event several times more slowly.
  */
 function marksFor(tableName: string): (publication: Publication) => BatchStatementRequest {
-  const statements = ['', ' SET "ttl"=?', ' SET "error"=?', ' SET "ttl"=? SET "error"=?'].map((more) =>
-    [
-      `UPDATE "${tableName}" SET "state"='published' SET "settledAt"=? SET "attempts"=?${more}`,
-      `REMOVE "list" REMOVE "due" WHERE "pk"=? AND "sk"=? AND "state"<>'skipped'`,
-    ].join(' '),
-  );
+  const settle = (state: string): string[] =>
+    ['', ' SET "ttl"=?', ' SET "error"=?', ' SET "ttl"=? SET "error"=?'].map((more) =>
+      [
+        `UPDATE "${tableName}" SET "state"=${state} SET "settledAt"=? SET "attempts"=?${more}`,
+        `REMOVE "list" REMOVE "due" WHERE "pk"=? AND "sk"=? AND "state"<>'skipped'`,
+      ].join(' '),
+    );
+  const [published, logged] = [settle(`'published'`), settle(`'skipped' SET "reason"='${LOG_ONLY}'`)];
   return (publication) => {
     const { publishedAt, expiresAt, attempts, lastError } = publication;
     const { pk, sk } = itemKey.event(publication);
@@ -126,6 +129,7 @@ function marksFor(tableName: string): (publication: Publication) => BatchStateme
     if (expiresAt !== undefined) Parameters.push(seconds(expiresAt));
     if (lastError !== undefined) Parameters.push(text(lastError));
     Parameters.push(pk as Item[string], sk as Item[string]);
+    const statements = publication.logOnly ? logged : published;
     return { Statement: statements[(expiresAt === undefined ? 0 : 1) + (lastError === undefined ? 0 : 2)], Parameters };
   };
 }

@@ -68,8 +68,11 @@ export function toIndexEntry(item: Item): IndexEntry {
   return { ...ref, dueAt, waitingSince: since };
 }
 
+/** A relay of release 0.1.0 knows nothing of `logOnly`. With this as its time, it neither sends an event nor passes it. */
+const NEVER = { N: '99999999999999' };
+
 export function toEventItem(event: NewEvent, committedAt: number, shards: number): Item {
-  const { log, body, previousCommittedAt, deliverAt, publicId } = event;
+  const { log, body, previousCommittedAt, deliverAt, publicId, logOnly } = event;
   const dueAt = waitingSince({ committedAt, deliverAt });
   return {
     ...itemKey.event(event),
@@ -80,6 +83,7 @@ export function toEventItem(event: NewEvent, committedAt: number, shards: number
     ...(previousCommittedAt !== undefined && { previousAt: number(previousCommittedAt) }),
     ...(deliverAt !== undefined && { deliverAt: number(deliverAt) }),
     ...(publicId !== undefined && { publicId: text(publicId) }),
+    ...(logOnly && { logOnly: { BOOL: true }, deliverAt: NEVER }),
     ...indexKeys(deliverAt === undefined ? 'pending' : 'delayed', { log, dueAt, waitingSince: dueAt }, shards),
   };
 }
@@ -98,7 +102,7 @@ export function bodyOf(item: Item): string | undefined {
 /** The attributes that `toEventStatus` reads. */
 export const STATUS_ATTRIBUTES = [
   ...['pk', 'sk', 'state', 'at', 'previousAt', 'deliverAt', 'due', 'attempts'],
-  ...['error', 'accepted', 'waited', 'settledAt', 'ttl', 'reason', 'publicId'],
+  ...['error', 'accepted', 'waited', 'settledAt', 'ttl', 'reason', 'publicId', 'logOnly'],
 ];
 
 const NOT_PENDING: ReadonlySet<string | undefined> = new Set<EventState>(['published', 'dead', 'skipped']);
@@ -113,7 +117,8 @@ export function toEventStatus(item: Item, { log, sequence }: EventRef): EventSta
     state: NOT_PENDING.has(state) ? (state as EventState) : 'pending',
     committedAt: numberIn(item.at) ?? 0,
     previousCommittedAt: numberIn(item.previousAt),
-    deliverAt: numberIn(item.deliverAt),
+    deliverAt: item.logOnly ? undefined : numberIn(item.deliverAt),
+    logOnly: item.logOnly?.BOOL,
     publicId: item.publicId?.S,
     dueAt: item.due?.S === undefined ? undefined : Number.parseInt(item.due.S, 10),
     attempts: numberIn(item.attempts) ?? 0,

@@ -4,6 +4,7 @@ import {
   type EventRef,
   type EventStatus,
   type IndexList,
+  LOG_ONLY,
   type StoredEvent,
   waitingSince,
 } from '../records.ts';
@@ -48,11 +49,14 @@ export function memoryEvents(table: MemoryTable): EventStore {
     },
 
     markPublished: async (publications) =>
-      publications.map(({ publishedAt, expiresAt, attempts, lastError, ...ref }) => {
+      publications.map(({ publishedAt, expiresAt, attempts, lastError, logOnly, ...ref }) => {
         const event = find(ref);
         if (!event || event.state === 'skipped') return true;
         const record = { attempts, lastError: lastError ?? event.lastError };
-        putEvent(table, { ...event, state: 'published', ...record, ...settled(event, publishedAt, expiresAt) });
+        const state = logOnly
+          ? ({ state: 'skipped', skipReason: LOG_ONLY } as const)
+          : ({ state: 'published' } as const);
+        putEvent(table, { ...event, ...state, ...record, ...settled(event, publishedAt, expiresAt) });
         return true;
       }),
 

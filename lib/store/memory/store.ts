@@ -6,6 +6,7 @@ import { memoryCommits, putClaim } from './commits.ts';
 import { memoryEvents } from './events.ts';
 import { memoryPositions } from './positions.ts';
 import { memoryRelayRecords } from './relay-records.ts';
+import { memorySnapshots } from './snapshots.ts';
 import { type MemoryTable, memoryTable, refId } from './table.ts';
 
 export interface MemoryStoreOptions {
@@ -28,6 +29,7 @@ export function memoryStore({ shards = DEFAULT_INDEX_SHARDS, onCommit }: MemoryS
     ...memoryRelayRecords(),
     ...memoryCommits(table, onCommit),
     ...memoryClaims(table),
+    ...memorySnapshots(table),
     ...memoryPositions(table),
   };
 }

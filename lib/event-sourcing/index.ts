@@ -1,0 +1,2 @@
+export { type Aggregate, defineAggregate } from './aggregate.ts';
+export type { AggregateOptions } from './options.ts';
