@@ -1,6 +1,8 @@
 import type {
+  CancelReport,
   DeadEventDetails,
   DeadPage,
+  DelayedPage,
   FoundEvents,
   Operations,
   Status,
@@ -13,6 +15,9 @@ import { sharedTail, type TailPage } from './shared-tail.ts';
 
 /** Few, so that the page can show a scan's progress, and stop it. */
 const PAGES_PER_CALL = 5;
+
+/** Of delayed events, sagas and waits. The page says when there are more. */
+const MAX_LISTED = 2000;
 
 export interface Session {
   readonly allowActions: boolean;
@@ -27,6 +32,7 @@ export interface Calls {
     findEvents(input: Input): Promise<FoundEvents>;
     timeline(input: Input): Promise<Timeline>;
     tail(input: Input): Promise<TailPage>;
+    listDelayed(input: Input): Promise<DelayedPage>;
     listDead(input: Input): Promise<DeadPage>;
     showDead(input: Input): Promise<DeadEventDetails[]>;
   };
@@ -34,6 +40,7 @@ export interface Calls {
   readonly actions: {
     redrive(input: Input): Promise<Outcome>;
     skip(input: Input): Promise<Outcome>;
+    cancelDelayed(input: Input): Promise<CancelReport>;
   };
 }
 
@@ -62,9 +69,18 @@ export function createCalls(operations: Operations, allowActions: boolean, closi
           data: input.flag('data'),
         }),
       tail: (input) => tail(input.optionalCount('after')),
+      listDelayed: () => operations.listDelayed({ limit: MAX_LISTED }),
       listDead: dead.list,
       showDead: dead.show,
     },
-    actions: { redrive: dead.redrive, skip: dead.skip },
+    actions: {
+      redrive: dead.redrive,
+      skip: dead.skip,
+      cancelDelayed: (input) =>
+        operations.cancelDelayed({
+          ids: input.list('events').map((event) => event.text('id')),
+          reason: input.text('reason'),
+        }),
+    },
   };
 }

@@ -2,7 +2,7 @@ import type { DeadEventDetails, DeadFilter, DeadPage, Operations, Resolution } f
 import type { Input } from '../http/input.ts';
 
 /** The page groups and filters the whole list itself, so that an action can name exactly what it shows. */
-const MAX_LISTED = 20_000;
+const MAX_DEAD_LISTED = 20_000;
 
 export interface Outcome {
   /** How many events were redriven or skipped. */
@@ -45,7 +45,7 @@ export function deadCalls(operations: Operations): DeadCalls {
   };
 
   return {
-    list: () => inTurn(() => operations.listDead({ limit: MAX_LISTED })),
+    list: () => inTurn(() => operations.listDead({ limit: MAX_DEAD_LISTED })),
     show: (input) => inTurn(() => operations.showDead(input.text('id'), placeOf(input.optionalText('subscription')))),
     redrive: (input) => resolve(input, (filter) => operations.redrive(filter)),
     skip: (input) => resolve(input, (filter) => operations.skip({ ...filter, reason: input.text('reason') })),

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { href, type Params, replaceRoute } from '../route.ts';
+import { number } from './text.tsx';
 
 /** A filter lives in the address, under `name`, so that a filtered list can be shared. */
 interface FilterProps {
@@ -43,5 +44,19 @@ export function ChoiceFilter(
         </option>
       ))}
     </select>
+  );
+}
+
+/** Whether any of the parts has the text of a `TextFilter`, in any letter case. */
+export function hasText(text: string | undefined, ...parts: readonly (string | undefined)[]): boolean {
+  const sought = (text ?? '').trim().toLowerCase();
+  return sought === '' || parts.some((part) => part?.toLowerCase().includes(sought));
+}
+
+export function Shown({ some, all }: Readonly<Record<'some' | 'all', readonly unknown[]>>): VNode {
+  return (
+    <output class="faint">
+      {number(some.length)} of {number(all.length)} shown
+    </output>
   );
 }

@@ -9,6 +9,7 @@ import { RequestView } from '../views/events/request.tsx';
 import { SearchView } from '../views/events/search.tsx';
 import { TailView } from '../views/events/tail.tsx';
 import { Overview } from '../views/overview/overview.tsx';
+import { DelayedView } from '../views/waiting/delayed.tsx';
 
 interface ViewEntry {
   View(props: ViewProps): VNode;
@@ -19,6 +20,10 @@ interface ViewEntry {
 export const VIEWS = new Map<string, ViewEntry>([
   ['', { View: Overview, menu: { label: 'Overview', icon: 'M2 2h5v5H2zM9 2h5v5H9zM2 9h5v5H2zM9 9h5v5H9z' } }],
   ['dead', { View: DeadView, menu: { label: 'Dead events', icon: 'M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01' } }],
+  [
+    'delayed',
+    { View: DelayedView, menu: { label: 'Delayed events', icon: 'M8 2a6 6 0 100 12A6 6 0 008 2zM8 5v3l2 2' } },
+  ],
   ['tail', { View: TailView, menu: { label: 'Live tail', icon: 'M1.5 8h3l2-5 3 10 2-5h3' } }],
   ['search', { View: SearchView }],
   ['key', { View: KeyView }],

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { DeadEvent, DeadPage } from '../../../../operations/index.ts';
 import { type Action, ReadOnlyHint, useActions } from '../../parts/action.tsx';
-import { ChoiceFilter, TextFilter } from '../../parts/filters.tsx';
+import { ChoiceFilter, Shown, TextFilter } from '../../parts/filters.tsx';
 import { Page, Refresh } from '../../parts/layout.tsx';
 import { Empty, Loaded, Notice } from '../../parts/states.tsx';
 import { usePages } from '../../parts/table.tsx';
@@ -78,9 +78,7 @@ function DeadList({ all, params, ask }: ListProps): VNode {
           options={all.flatMap((one) => one.type ?? [])}
         />
         {key !== undefined && <ChoiceFilter {...filter} name="key" label="Key" any="Any key" options={[]} />}
-        <output class="faint">
-          {number(shown.length)} of {number(all.length)} shown
-        </output>
+        <Shown some={shown} all={all} />
         <ResolveButtons events={shown} all={all} ask={ask} primary />
       </div>
       <ReadOnlyHint />

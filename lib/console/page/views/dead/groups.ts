@@ -1,4 +1,5 @@
 import type { DeadEvent } from '../../../../operations/index.ts';
+import { hasText } from '../../parts/filters.tsx';
 import type { Params } from '../../route.ts';
 
 /** No subscription can have this name. */
@@ -23,14 +24,13 @@ export function errorOf({ resolved, error }: DeadEvent): string {
   return error ?? "No error was recorded. See the function's log.";
 }
 
-export function filterDead(events: readonly DeadEvent[], { where, type, key, text = '' }: Params): DeadEvent[] {
-  const sought = text.trim().toLowerCase();
+export function filterDead(events: readonly DeadEvent[], { where, type, key, text }: Params): DeadEvent[] {
   return events.filter(
     (event) =>
       (where === undefined || placeOf(event) === where) &&
       (type === undefined || event.type === type) &&
       (key === undefined || event.key === key) &&
-      (sought === '' || [event.id, event.key, errorOf(event)].some((part) => part?.toLowerCase().includes(sought))),
+      hasText(text, event.id, event.key, errorOf(event)),
   );
 }
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LoggedEvent } from '../../../../operations/index.ts';
 import { EVENT_COLUMNS, RequestLink } from '../../parts/event-cells.tsx';
-import { TextFilter } from '../../parts/filters.tsx';
+import { hasText, TextFilter } from '../../parts/filters.tsx';
 import { Card, Page } from '../../parts/layout.tsx';
 import { Badge, Empty, Failure, Notice } from '../../parts/states.tsx';
 import { type Column, Table } from '../../parts/table.tsx';
@@ -18,8 +18,7 @@ const COLUMNS: Column<LoggedEvent>[] = [
 export function TailView({ params }: ViewProps): VNode {
   const [paused, setPaused] = useState(false);
   const { events, missed, live, error } = useTail(paused);
-  const sought = (params.text ?? '').trim().toLowerCase();
-  const shown = events.filter(({ type, key }) => `${type} ${key ?? ''}`.toLowerCase().includes(sought));
+  const shown = events.filter(({ type, key }) => hasText(params.text, type, key));
   const about = `The last ${number(MAX_KEPT)} events committed while this page follows the stream. It takes none from a consumer.`;
   const tools = (
     <>
