@@ -11,6 +11,10 @@ import threading
 
 from ministack.app import main
 
+# This folder may be in node_modules, which is no place for a cache.
+sys.dont_write_bytecode = True
+import stand_ins
+
 scratch = sys.argv.pop()
 
 
@@ -22,4 +26,5 @@ def end_with_parent() -> None:
 
 
 threading.Thread(target=end_with_parent, daemon=True).start()
+stand_ins.install()
 main()
