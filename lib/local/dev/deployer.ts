@@ -1,10 +1,10 @@
-import { type Assembly, type DeployOptions, synthesize } from '../deploy/assembly.ts';
+import { type DeployOptions, synthesize } from '../deploy/assembly.ts';
 import { bootstrap, deployAssembly } from '../deploy/cdk.ts';
 import type { DeployedStack } from '../deploy/deployed-stack.ts';
-import { type Account, awsSettings } from '../emulator/environment.ts';
+import type { Account } from '../emulator/environment.ts';
 import type { Progress } from '../emulator/python.ts';
 import { makeScratch } from '../scratch.ts';
-import { SetupError } from '../setup-error.ts';
+import { assertAllIn } from './account.ts';
 
 export type Variables = Readonly<Record<string, string>>;
 
@@ -24,8 +24,6 @@ export interface Deployment {
 }
 
 interface DeployerOptions extends Required<Progress> {
-  readonly endpoint: string;
-  /** Used as far as the stacks name no other. */
   readonly account: Account;
 }
 
@@ -34,27 +32,15 @@ export function createDeployer(
   apps: readonly LocalApp[],
   options: DeployerOptions,
 ): () => Promise<Deployment & { changed: boolean }> {
-  const { endpoint, report, signal } = options;
+  const { account, report, signal } = options;
   const deployed = new Map<LocalApp, Omit<Deployment, 'account'> & { digest: string }>();
-  let account = options.account;
   let isBootstrapped = false;
-
-  const plan = async (folder: string, app: DeployOptions): Promise<Assembly> => {
-    let assembly = await synthesize(folder, app);
-    if (!isBootstrapped) {
-      account = accountNamedBy(assembly, account);
-      Object.assign(process.env, awsSettings(endpoint, account));
-      // A stack that takes its `env` from CDK_DEFAULT_ACCOUNT follows only when it is synthesized again.
-      if (strangerIn(assembly, account)) assembly = await synthesize(folder, app);
-    }
-    assertOneAccount(assembly, account);
-    return assembly;
-  };
 
   const update = async (app: LocalApp, earlier: readonly DeployedStack[]): Promise<boolean> => {
     await using scratch = await makeScratch('assembly');
     const cdkOptions = { ...app, context: app.context?.(earlier), signal };
-    const assembly = await plan(scratch.path, cdkOptions);
+    const assembly = await synthesize(scratch.path, cdkOptions);
+    assertAllIn(account, assembly);
     const last = deployed.get(app);
     if (last?.digest === assembly.digest) return false;
     if (!isBootstrapped) {
@@ -80,26 +66,4 @@ export function createDeployer(
     }
     return { ...all, account };
   };
-}
-
-function accountNamedBy({ stacks }: Assembly, usual: Account): Account {
-  const named = (part: keyof Account): string =>
-    stacks.map((stack) => stack[part]).find((value) => value && value !== usual[part]) ?? usual[part];
-  return { account: named('account'), region: named('region') };
-}
-
-function strangerIn({ stacks }: Assembly, here: Account): Assembly['stacks'][number] | undefined {
-  return stacks.find(
-    ({ account = here.account, region = here.region }) => account !== here.account || region !== here.region,
-  );
-}
-
-function assertOneAccount(assembly: Assembly, here: Account): void {
-  const stranger = strangerIn(assembly, here);
-  if (!stranger) return;
-  const { path, account = here.account, region = here.region } = stranger;
-  throw new SetupError(
-    `A local run plays one account and region, here ${here.account}/${here.region}, and the stack ${path} is for ` +
-      `${account}/${region}. Start again with --only and the stacks that belong together.`,
-  );
 }

@@ -1,14 +1,15 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { openEmulator } from '../emulator/emulator.ts';
-import { awsSettings, DEFAULT_ACCOUNT, sealEnvironment } from '../emulator/environment.ts';
+import { type Account, DEFAULT_ACCOUNT, sealEnvironment } from '../emulator/environment.ts';
 import type { Progress } from '../emulator/python.ts';
 import type { Emulator, EmulatorOptions } from '../emulator/running-emulator.ts';
 import { SetupError } from '../setup-error.ts';
+import { nameOf, OtherAccountError } from './account.ts';
 import { createDeployer, type Deployment, type LocalApp } from './deployer.ts';
 import { openEnvFile } from './environment/env-file.ts';
 import { ownOutputs } from './environment/outputs.ts';
-import { variablesFor } from './environment/variables.ts';
+import { emulatorVariables, variablesFor } from './environment/variables.ts';
 import { chooseOutbox, flagsFor, type LocalOutbox, type OutboxChoice, outboxesOf } from './outboxes.ts';
 
 export interface SessionOptions
@@ -28,6 +29,8 @@ export interface Deployed extends Deployment {
   readonly outbox?: LocalOutbox;
 }
 
+type Attempt = SessionOptions & { readonly account: Account };
+
 /** Apps that run on an emulator. */
 export interface Session extends Required<Progress> {
   readonly apps: readonly LocalApp[];
@@ -44,9 +47,21 @@ export interface Session extends Required<Progress> {
  * emulator alone. The session's signal aborts if the emulator ends, and the emulator has ended when this settles.
  */
 export async function withSession<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T> {
-  const { report, folder } = options;
+  const { report, folder, region = DEFAULT_ACCOUNT.region } = options;
   await mkdir(folder, { recursive: true });
   await writeFile(join(folder, '.gitignore'), '*\n');
+  try {
+    return await onEmulator({ ...options, account: { ...DEFAULT_ACCOUNT, region } }, work);
+  } catch (error) {
+    if (!(error instanceof OtherAccountError)) throw error;
+    // Only a synth tells which account the stacks name, and MiniStack takes its own at its start.
+    report(`The app is for ${nameOf(error.named)}, so the emulator will play that account`);
+    return await onEmulator({ ...options, account: error.named }, work);
+  }
+}
+
+async function onEmulator<T>(options: Attempt, work: (session: Session) => Promise<T>): Promise<T> {
+  const { report, folder } = options;
   report('Starting the AWS emulator');
   const emulator = await openEmulator({ ...options, logFolder: folder });
   const log = emulator.logFile && relative('.', emulator.logFile);
@@ -65,17 +80,16 @@ export async function withSession<T>(options: SessionOptions, work: (session: Se
 
 async function deployAndWork<T>(
   emulator: Emulator,
-  options: SessionOptions,
+  options: Attempt,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const { apps, report, signal, region = DEFAULT_ACCOUNT.region } = options;
+  const { apps, report, signal, account } = options;
   const { endpoint } = emulator;
-  const account = { ...DEFAULT_ACCOUNT, region };
   sealEnvironment(endpoint);
-  Object.assign(process.env, awsSettings(endpoint, account));
+  Object.assign(process.env, emulatorVariables(emulator, account));
 
   const startedAt = Date.now();
-  const deploy = createDeployer(apps, { endpoint, account, report, signal });
+  const deploy = createDeployer(apps, options);
   const path = join(options.folder, 'env');
   await using envFile = await openEnvFile(path, endpoint);
 

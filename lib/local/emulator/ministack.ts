@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lastLines } from '../child-process.ts';
 import { killGroup } from '../process-group.ts';
 import { SetupError } from '../setup-error.ts';
-import { awsSettings } from './environment.ts';
+import { type Account, awsSettings, DEFAULT_ACCOUNT } from './environment.ts';
 import { isHealthy } from './health.ts';
 import { privatePython } from './python.ts';
 import type { Emulator, EmulatorOptions } from './running-emulator.ts';
@@ -30,7 +30,7 @@ export async function startMiniStack(options: EmulatorOptions): Promise<Emulator
   const log = await open(logFile, 'w');
   const child = spawn(python, [join(import.meta.dirname, 'serve.py'), scratch], {
     cwd: scratch,
-    env: emulatorEnvironment(endpoint, scratch),
+    env: emulatorEnvironment(endpoint, scratch, options.account ?? DEFAULT_ACCOUNT),
     detached: true,
     stdio: ['pipe', log.fd, log.fd],
   });
@@ -58,9 +58,11 @@ export async function startMiniStack(options: EmulatorOptions): Promise<Emulator
 }
 
 /** Built from nothing, because every Lambda inherits it. */
-function emulatorEnvironment(endpoint: string, scratch: string): NodeJS.ProcessEnv {
+function emulatorEnvironment(endpoint: string, scratch: string, account: Account): NodeJS.ProcessEnv {
   return {
-    ...awsSettings(endpoint),
+    ...awsSettings(endpoint, account),
+    MINISTACK_ACCOUNT_ID: account.account,
+    MINISTACK_REGION: account.region,
     // Lambdas run on the first `node` in the PATH, which has to be this one.
     PATH: [dirname(process.execPath), process.env.PATH].join(delimiter),
     HOME: scratch,

@@ -1,3 +1,4 @@
+import type { Account } from './environment.ts';
 import type { PythonOptions } from './python.ts';
 
 export interface Emulator {
@@ -13,6 +14,8 @@ export interface Emulator {
 export interface EmulatorOptions extends PythonOptions {
   /** Used if it is free. By default, any free port. */
   readonly port?: number;
+  /** Where an embedded one looks for an API that is called with no signature, as curl does. */
+  readonly account?: Account;
   /** By default, the log is deleted with the emulator. */
   readonly logFolder?: string;
 }
