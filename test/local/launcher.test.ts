@@ -1,27 +1,20 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CreateFunctionCommand, InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { shellScript } from '../../lib/local/dev/environment/env-file.ts';
 import { EMBEDDED_ENDPOINT, loopbackEndpoint, openEmulator } from '../../lib/local/emulator/emulator.ts';
 import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
 import { isHealthy } from '../../lib/local/emulator/health.ts';
 import { ROOT } from '../../lib/local/paths.ts';
+import { isRunning, scratch } from './terminal.ts';
 
 afterEach(() => {
   vi.unstubAllEnvs();
 });
-
-function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'outbox-launcher-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** Takes a port, and answers as something that is no emulator. */
 async function otherServer() {
@@ -127,11 +120,6 @@ async function startLambdaWorker(endpoint: string) {
   return JSON.parse(Payload?.transformToString() ?? '');
 }
 
-/** A zombie has ended: in a container, nothing may be there to collect it. */
-function isRunning(pid: number) {
-  return /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).stdout.trim());
-}
-
 test('sealing drops whatever could lead to a real account or another stack', () => {
   const env = {
     AWS_PROFILE: 'work',
@@ -143,10 +131,4 @@ test('sealing drops whatever could lead to a real account or another stack', () 
   sealEnvironment('http://127.0.0.1:1', env);
   expect(env).toMatchObject({ AWS_ACCESS_KEY_ID: 'test', AWS_CONFIG_FILE: '/dev/null', LANG: 'C' });
   for (const name of ['AWS_PROFILE', 'AWS_ENDPOINT_URL_SNS', 'OUTBOX_TABLE']) expect(env).not.toHaveProperty(name);
-});
-
-test('a shell reads the settings back as they were, and forgets its profile', () => {
-  const API_URL = "http://127.0.0.1/$default/it's `x`";
-  const script = `AWS_PROFILE=work\n${shellScript({ API_URL })}printf %s "$AWS_PROFILE$API_URL"`;
-  expect(execFileSync('sh', ['-c', script], { encoding: 'utf8' })).toBe(API_URL);
 });

@@ -1,65 +1,42 @@
-import { globSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { globSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { DynamoDBClient, GetItemCommand } from '@aws-sdk/client-dynamodb';
-import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { build } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../../lib/local/paths.ts';
-import { deployApp } from '../support/deploy.ts';
-import { followGuide, oldestNode, readJson, shell, write } from './project.ts';
+import { guideProject, oldestNode, readJson, shell, write } from './project.ts';
 
 const manifest = readJson(ROOT, 'package.json');
 const entryPoints = Object.keys(manifest.exports)
   .filter((path) => path !== './package.json')
   .map((path) => join('dynamodb-outbox', path));
 
-const folder = mkdtempSync(join(tmpdir(), 'outbox-package-'));
 let project: string;
 let installed: string;
 
 beforeAll(async () => {
-  project = await followGuide(folder);
+  project = await guideProject();
   installed = join(project, 'node_modules/dynamodb-outbox');
 });
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 describe('with only what the guide installs', () => {
-  test('the guide’s service deploys, and its consumer counts each order once', async () => {
-    expect(readJson(project, 'package.json').type).toBeUndefined();
-    const { outputs } = await deployApp({ cwd: project });
-    const place = (orderId: string, totalCents: number) =>
-      new LambdaClient({}).send(
-        new InvokeCommand({
-          FunctionName: outputs.PlaceOrderFunction,
-          Payload: JSON.stringify({ orderId, totalCents }),
-        }),
-      );
-    const revenue = async () => {
-      const read = new GetItemCommand({ TableName: outputs.RevenueTable, Key: { id: { S: 'total' } } });
-      return (await new DynamoDBClient({}).send(read)).Item?.cents?.N;
-    };
-
-    expect((await place('42', 1250)).FunctionError).toBeUndefined();
-    await expect.poll(revenue, { timeout: 45_000 }).toBe('1250');
-    expect((await place('42', 1250)).FunctionError).toBeDefined();
-    await place('43', 1);
-    await expect.poll(revenue, { timeout: 45_000 }).toBe('1251');
-  });
-
-  test('the package holds the prebuilt Lambdas, and nothing of the shop, the launcher or the tests', () => {
+  test('the package holds the prebuilt Lambdas, and nothing of the shop, the scripts or the tests', () => {
     const files = globSync('**/*.*', { cwd: installed, exclude: ['node_modules'] });
     expect(files).toEqual(expect.arrayContaining(['dist/lambdas/relay/index.mjs', 'dist/lambdas/sweeper/index.mjs']));
     expect(
-      files.filter((file) => !file.startsWith('docs/') && /shop|(^|\/)(local|test)\/|bin\/app/.test(file)),
+      files.filter((file) => !file.startsWith('docs/') && /shop|(^|\/)(scripts|test)\/|bin\/app/.test(file)),
     ).toEqual([]);
   });
 
-  test('the outbox command runs', async () => {
-    expect(await shell(project, 'npx --no outbox -- --help')).toContain('Usage: outbox');
+  test('the outbox command runs, though its own libraries are not installed', async () => {
+    expect(globSync('node_modules/{commander,cli-table3,yaml,chokidar}', { cwd: project })).toEqual([]);
+    const contract = join(ROOT, 'docs/generated/asyncapi.yaml');
+    const diff = await shell(project, `npx --no outbox -- --json asyncapi diff '${contract}' '${contract}'`);
+    expect(JSON.parse(diff)).toMatchObject({ breaking: false });
+    const licences = readFileSync(join(installed, 'dist/package/THIRD-PARTY-LICENSES.txt'), 'utf8');
+    expect(licences).toMatch(/^==== .*commander/m);
   });
 
-  test('a write-only Lambda’s bundle holds no CDK, CLI, SNS or EventBridge code', async () => {
+  test('a write-only Lambda’s bundle holds no CDK, CLI, SQS, SNS or EventBridge code', async () => {
     const { metafile } = await build({
       absWorkingDir: project,
       entryPoints: ['lambda/place-order.ts'],
@@ -71,7 +48,9 @@ describe('with only what the guide installs', () => {
     const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
     const matching = (pattern: RegExp) => bundled.filter((path) => pattern.test(path));
     expect(matching(/dynamodb-outbox\/.*\/lib\/write\//)).not.toEqual([]);
-    expect(matching(/aws-cdk|constructs\/|commander|jiti|client-(sns|eventbridge|cloudformation|lambda)/)).toEqual([]);
+    expect(matching(/aws-cdk|constructs\/|commander|jiti|client-(sqs|sns|eventbridge|cloudformation|lambda)/)).toEqual(
+      [],
+    );
     expect(matching(/dynamodb-outbox\/.*\/lib\/(cdk|cli|relay|publishers|consume|operations|testing)\//)).toEqual([]);
   });
 
@@ -99,7 +78,7 @@ describe('with only what the guide installs', () => {
 describe('on the oldest Node that the package claims', () => {
   let node: Awaited<ReturnType<typeof oldestNode>>;
   beforeAll(async () => {
-    node = await oldestNode(folder);
+    node = await oldestNode();
     await shell(project, `npm install 'avsc@${manifest.devDependencies.avsc}'`);
   });
 

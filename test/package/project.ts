@@ -1,9 +1,11 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { inject } from 'vitest';
 import { run } from '../../lib/local/child-process.ts';
 import { ROOT } from '../../lib/local/paths.ts';
 import { pack } from '../../scripts/pack.ts';
+import { oncePerRun } from '../support/deploy.ts';
 import { codeBlocks } from './samples.ts';
 
 export const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
@@ -13,33 +15,40 @@ export function write(folder: string, file: string, content: string | object) {
   writeFileSync(join(folder, file), typeof content === 'string' ? content : JSON.stringify(content));
 }
 
-/** Runs a command as a user would: with this Node, but none of the checkout's tools or npm settings. */
-export function shell(cwd: string, command: string) {
+export function shell(cwd: string, command: string, env = userEnvironment()) {
+  return run('bash', ['-ec', command], { cwd, env });
+}
+
+/** What a user's terminal has: that Node, but none of the checkout's tools or npm settings. */
+export function userEnvironment(node = process.execPath): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(npm_(?!config_)|NODE_PATH$|NODE_ENV$)/.test(name),
   );
   const path = (process.env.PATH ?? '').split(delimiter).filter((folder) => !folder.startsWith(ROOT));
-  const env = {
+  return {
     ...Object.fromEntries(inherited),
-    PATH: [dirname(process.execPath), ...path].join(delimiter),
-    CDK_HOME: join(cwd, '..', 'cdk-home'),
+    PATH: [dirname(node), ...path].join(delimiter),
+    CDK_HOME: join(inject('runFolder'), 'cdk-home'),
     npm_config_local_prefix: undefined,
     npm_config_prefer_offline: 'true',
     npm_config_audit: 'false',
     npm_config_update_notifier: 'false',
   };
-  return run('sh', ['-ec', command], { cwd, env });
 }
 
-/** Makes a project with `cdk init` under the folder, and does to it what the guide says. */
-export async function followGuide(folder: string) {
+export const guide = () => codeBlocks(readFileSync(join(ROOT, 'docs/getting-started.md'), 'utf8'));
+
+/** The folder of a project that `cdk init` made, and to which the guide's installs and files were added. */
+export const guideProject = () => oncePerRun('guide', () => followGuide(join(inject('runFolder'), 'guide')));
+
+async function followGuide(folder: string) {
   const project = join(folder, 'my-service');
   const clone = join(folder, 'dynamodb-outbox');
   for (const each of [project, clone]) mkdirSync(each);
   await shell(project, `'${join(ROOT, 'node_modules/.bin/cdk')}' init app --language typescript --generate-only`);
   useLockedTools(project);
 
-  const blocks = codeBlocks(readFileSync(join(ROOT, 'docs/getting-started.md'), 'utf8'));
+  const blocks = guide();
   let install = blocks.find(({ code }) => code.startsWith('npm install'))?.code ?? 'false';
   if (process.env.PACKAGE_SOURCE === 'git') install = install.replace(/\S+\.tgz/, `git+${pathToFileURL(ROOT)}`);
   else await pack(clone);
@@ -66,10 +75,12 @@ function useLockedTools(project: string) {
 }
 
 /** Installs the oldest Node that the package claims to load on, and returns its path. */
-export async function oldestNode(folder: string) {
-  const version = `${readJson(ROOT, 'package.json').engines.node.replace('>=', '')}.0`;
-  const home = join(folder, 'oldest-node');
-  write(home, 'package.json', { dependencies: { node: version }, allowScripts: { node: true } });
-  await shell(home, 'npm install');
-  return { version, path: join(home, 'node_modules/.bin/node') };
+export function oldestNode() {
+  return oncePerRun('oldest-node', async () => {
+    const version = `${readJson(ROOT, 'package.json').engines.node.replace('>=', '')}.0`;
+    const home = join(inject('runFolder'), 'oldest-node');
+    write(home, 'package.json', { dependencies: { node: version }, allowScripts: { node: true } });
+    await shell(home, 'npm install');
+    return { version, path: join(home, 'node_modules/.bin/node') };
+  });
 }

@@ -7,7 +7,7 @@ import { deployShop as deployTheShop } from '../../scripts/start/shop.ts';
 import { uniqueName } from './resources.ts';
 
 /** Does the work in whichever test file asks first. The others get its result, or its failure. */
-async function oncePerRun<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+export async function oncePerRun<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
   const folder = join(inject('runFolder'), name);
   const outcome = join(folder, 'outcome.json');
   const isFirst = mkdirSync(folder, { recursive: true }) !== undefined;
