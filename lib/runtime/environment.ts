@@ -18,6 +18,11 @@ export const ENV = {
   streamFailureQueueUrl: 'OUTBOX_STREAM_FAILURE_QUEUE_URL',
   workQueueUrl: 'OUTBOX_WORK_QUEUE_URL',
 
+  // The catch-up, which reads the stack's outputs as the command does.
+  stack: 'OUTBOX_STACK',
+  /** The construct's path within that stack. */
+  id: 'OUTBOX_ID',
+
   // Consumers.
   subscription: 'OUTBOX_SUBSCRIPTION',
   queueUrl: 'OUTBOX_QUEUE_URL',

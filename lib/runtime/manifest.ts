@@ -40,7 +40,7 @@ export interface OutboxManifest extends TableManifest {
   readonly sweeperFunctionName: string;
   /** The EventBridge rule that runs the sweeper. */
   readonly sweeperRuleName: string;
-  /** Present when a subscription starts at the beginning. */
+  /** It runs the catch-up. Present when the outbox has a subscription. */
   readonly backfillFunctionName?: string;
   /** Destinations, routes, retries and retention. The user's own relay code may add to them or ignore them. */
   readonly relay: RelaySettings;
@@ -102,16 +102,4 @@ export interface SubscriptionManifest {
   readonly startAt: 'creation' | 'beginning';
   readonly readLog: boolean;
   readonly maxAttempts: number;
-}
-
-/** The variable that holds the backfill function's `BackfillTarget[]`, as JSON. */
-export const BACKFILL_ENV = 'OUTBOX_BACKFILL';
-
-/** A subscription that starts at the beginning. Its queue is a FIFO queue if the URL ends in `.fifo`. */
-export interface BackfillTarget {
-  readonly name: string;
-  readonly queueUrl: string;
-  /** Type patterns. */
-  readonly types: readonly string[];
-  readonly readLog: boolean;
 }

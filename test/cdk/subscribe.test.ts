@@ -100,17 +100,19 @@ it('takes the first destination that gets all its types, and passes batching on'
   });
 });
 
-it('gives the subscriptions that start at the beginning one scheduled backfill', () => {
+it('gives all subscriptions one scheduled catch-up, which may send to each queue', () => {
   const stack = newStack();
   const outbox = new Outbox(stack, 'Outbox');
   outbox.subscribe('a', newFunction(stack, 'A'), { events: ['x.*'], startAt: 'beginning' });
   outbox.subscribe('b', newFunction(stack, 'B'), { events: ['y'] });
   outbox.subscribe('c', newFunction(stack, 'C'), { events: ['z'], startAt: 'beginning', readLog: false });
-  const { variables, all, outputs } = readable(stack);
-  expect(JSON.parse(variables('OutboxBackfillFunction').OUTBOX_BACKFILL)).toEqual([
-    { name: 'a', queueUrl: '<OutboxSubscriptionaQueue>', types: ['x.*'], readLog: true },
-    { name: 'c', queueUrl: '<OutboxSubscriptioncQueue>', types: ['z'], readLog: false },
-  ]);
+  const { variables, statements, all, outputs } = readable(stack);
+  expect(variables('OutboxBackfillFunction')).toMatchObject({ OUTBOX_STACK: stack.stackName, OUTBOX_ID: 'Outbox' });
+  expect(statements('OutboxBackfillFunction')).toContainEqual({
+    Effect: 'Allow',
+    Action: ['sqs:GetQueueAttributes', 'sqs:SendMessage'],
+    Resource: ['a', 'b', 'c'].map((name) => `<OutboxSubscription${name}Queue.Arn>`),
+  });
   expect(all('Events::Rule').map(({ Targets }) => Targets[0].Arn)).toContain('<OutboxBackfillFunction.Arn>');
   expect(outputs.map(({ Value }) => JSON.parse(Value).backfillFunctionName)).toContain('<OutboxBackfillFunction>');
 });

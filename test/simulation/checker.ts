@@ -1,6 +1,6 @@
 // This file imports nothing. It judges a run by what the users' own tables, the brokers and the operator saw.
 
-export const KINDS = ['lost', 'reordered', 'phantom', 'stuck', 'doubleApplied'] as const;
+export const KINDS = ['lost', 'reordered', 'phantom', 'stuck', 'doubleApplied', 'silent'] as const;
 
 export interface Violation {
   kind: (typeof KINDS)[number];

@@ -1,6 +1,5 @@
 import { OVERRIDES } from '../../lib/runtime/overrides.ts';
-import { createChecker, KINDS, type Violation } from './checker.ts';
-import type { Happening } from './faults.ts';
+import { createChecker } from './checker.ts';
 import { createSystem, type Sabotage } from './system.ts';
 import { createWorld, DAY, HOUR, MINUTE, SECOND, type World } from './world.ts';
 
@@ -95,23 +94,4 @@ export async function simulateRun(seed: number, sabotage: Sabotage = {}) {
   }
   checker.finish(table.unsettled(), system.leftovers());
   return { events: checker.events(), violations: checker.violations(), history: checker.history, seen: world.seen };
-}
-
-/** Run `n` has the seed `seed + n`, so any one of them can be repeated alone. */
-export async function simulate(
-  seed: number,
-  runs: number,
-  { sabotage, onRun }: { sabotage?: Sabotage; onRun?: (seed: number, violations: Violation[]) => void } = {},
-) {
-  const zeros = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<Violation['kind'], number>;
-  const report = { runs, events: 0, ...zeros };
-  const seen: Partial<Record<Happening, number>> = {};
-  for (let run = 0; run < runs; run++) {
-    const result = await simulateRun(seed + run, sabotage);
-    report.events += result.events;
-    for (const { kind } of result.violations) report[kind]++;
-    for (const [name, count] of Object.entries(result.seen)) seen[name] = (seen[name] ?? 0) + count;
-    onRun?.(seed + run, result.violations);
-  }
-  return { report, seen };
 }

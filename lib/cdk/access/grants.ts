@@ -55,9 +55,9 @@ export class Access {
     grantOnPayloads(grantee, this.#storage.bucket, ['DeleteObject']);
   }
 
-  backfill(grantee: IGrantable, subscription: string): void {
-    this.#table.items(grantee, ['Scan', 'Query', 'GetItem']);
-    this.#table.items(grantee, ['UpdateItem'], [partitionOf(subscription)]);
+  backfill(grantee: IGrantable): void {
+    this.#table.items(grantee, ['Scan', 'Query', 'GetItem', 'BatchGetItem']);
+    this.#table.items(grantee, ['UpdateItem'], [PARTITION.subscription]);
     this.#table.key(grantee);
   }
 

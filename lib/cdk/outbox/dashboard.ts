@@ -1,5 +1,11 @@
 import { type IAlarm, type IMetric, type IWidget, SingleValueWidget } from 'aws-cdk-lib/aws-cloudwatch';
-import { DESTINATION_METRICS, DIMENSION, RELAY_METRICS, SWEEPER_METRICS } from '../../telemetry/metric-names.ts';
+import {
+  CATCH_UP_METRICS,
+  DESTINATION_METRICS,
+  DIMENSION,
+  RELAY_METRICS,
+  SWEEPER_METRICS,
+} from '../../telemetry/metric-names.ts';
 import { depthOf, type MetricFactory, PERIOD } from '../monitoring/metrics.ts';
 import { alarmWidgets, FULL_WIDTH, failureQuery, graph, section, tableWidgets } from '../monitoring/widgets.ts';
 import type { Target } from '../routing/destination.ts';
@@ -35,6 +41,7 @@ function stuckWidgets(outbox: Deployment, metric: MetricFactory, alarms: readonl
         metric(SWEEPER_METRICS.oldestPendingAge, 'Maximum', { label: 'Oldest pending (s)' }),
         metric(SWEEPER_METRICS.backlog, 'Maximum', { label: 'Pending' }),
         metric(SWEEPER_METRICS.deadBacklog, 'Maximum', { label: 'Dead' }),
+        ...(outbox.backfill ? [metric(CATCH_UP_METRICS.missed, 'Maximum', { label: 'Missed' })] : []),
       ],
     }),
     graph('Dead letters', [depthOf(outbox.deadLetterQueue, 'relay'), ...deadLetterDepths(outbox.subscriptions)]),

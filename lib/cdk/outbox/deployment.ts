@@ -3,8 +3,8 @@ import type { MetricFactory } from '../monitoring/metrics.ts';
 import type { Relay } from '../relay/relay-and-sweeper.ts';
 import type { Storage } from '../resources/storage.ts';
 import type { Target } from '../routing/destination.ts';
-import type { Backfill } from '../subscription/backfill.ts';
 import type { QueueSubscription } from '../subscription/subscription.ts';
+import type { Backfill } from './backfill.ts';
 
 /** All that one outbox deploys, for what describes or watches it. It grows with each subscription. */
 export interface Deployment extends Storage, Relay {

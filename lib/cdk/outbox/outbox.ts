@@ -9,7 +9,7 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { ENV } from '../../runtime/environment.ts';
 import { DEFAULT_INDEX_SHARDS } from '../../store/layout.ts';
-import { DIMENSION, RELAY_METRICS, SWEEPER_METRICS } from '../../telemetry/metric-names.ts';
+import { CATCH_UP_METRICS, DIMENSION, RELAY_METRICS, SWEEPER_METRICS } from '../../telemetry/metric-names.ts';
 import { addEnvironment, functionBehind, pointAt, warnIfFrozen } from '../access/function-environment.ts';
 import { Access } from '../access/grants.ts';
 import { checkKey } from '../access/keys.ts';
@@ -28,12 +28,12 @@ import { pathInStack } from '../resources/names.ts';
 import { createStorage } from '../resources/storage.ts';
 import { Routing } from '../routing/routing.ts';
 import { settingsOf } from '../routing/targets.ts';
-import { Backfill } from '../subscription/backfill.ts';
 import type { SubscriptionProps } from '../subscription/props.ts';
 import type { Subscription } from '../subscription/subscription.ts';
 import { Subscriptions } from '../subscription/subscriptions.ts';
 import { checkCount, checkDimensionValue, checkDurationMs } from '../validation.ts';
 import { watchOutbox } from './alarms.ts';
+import { Backfill } from './backfill.ts';
 import { outboxRows } from './dashboard.ts';
 import type { Deployment } from './deployment.ts';
 import { watchDestinations } from './destination-alarms.ts';
@@ -184,7 +184,7 @@ export class Outbox extends Construct {
     addEnvironment(fn, { [ENV.startAt]: startAt, [ENV.readLog]: String(readLog) });
     this.#access.consumer(fn, name);
     if (readLog) this.#access.reader(fn);
-    if (startAt === 'beginning') this.#backfill().add(subscription, this.#access);
+    this.#backfill().add(subscription);
     return subscription;
   }
 
@@ -236,9 +236,14 @@ export class Outbox extends Construct {
 
   #backfill(): Backfill {
     if (!this.#deployment.backfill) {
-      const backfill = new Backfill(this, this.#functions);
-      const effect = 'The backfill keeps failing, so a new subscription lacks old events.';
+      const backfill = new Backfill(this, this.#functions, this.#access);
+      const effect = 'The catch-up keeps failing, so a subscription that is new or has changed may lack events.';
       this.#alarms.watchErrors(backfill, 'Errors', backfill.handler, effect);
+      this.#alarms.add(backfill, 'Missed', {
+        metric: this.#deployment.metric(CATCH_UP_METRICS.missed, Stats.MAXIMUM),
+        description:
+          'A subscription has missed events that it can no longer be given in order. Run {audit} to list them. Make up for them, and run {audit --accept <why>}.',
+      });
       this.#deployment.backfill = backfill;
     }
     return this.#deployment.backfill;

@@ -1,6 +1,7 @@
 import type { Context } from 'aws-lambda';
 import { systemClock } from '../../runtime/clock.ts';
 import { deadlineOf } from '../../runtime/deadline.ts';
+import { fromEnv } from '../../runtime/environment.ts';
 import { CATCH_UP_METRICS } from '../../telemetry/metric-names.ts';
 import { publishMetrics } from '../../telemetry/metrics.ts';
 import { openSite } from '../target/open-outbox.ts';
@@ -14,7 +15,7 @@ const MAX_RECORDS_COUNTED = 100;
  */
 export async function catchUpHandler(_request: unknown, context?: Context): Promise<CatchUpReport[]> {
   const { stopAt } = deadlineOf(systemClock, context);
-  const site = await openSite({ outbox: process.env.OUTBOX_ID }).catch((error: Error) => {
+  const site = await openSite({ stack: fromEnv('stack'), outbox: fromEnv('id') }).catch((error: Error) => {
     // A stack has no outputs until its first deploy has ended.
     if (!/\(\w+_IN_PROGRESS\)/.test(error.message)) throw error;
   });

@@ -1,0 +1,15 @@
+import type { Violation } from './checker.ts';
+import { simulateRun } from './run.ts';
+
+export interface StoryResult {
+  events: number;
+  violations: Violation[];
+  history: string[];
+  /** How often the run met each fault or turn of events. */
+  seen: Record<string, number>;
+}
+
+/** Each seed runs every story once. A story has its own world and checker, and gives the same run for the same seed. */
+export const STORIES: { name: string; run(seed: number, sabotage?: never): Promise<StoryResult> }[] = [
+  { name: 'steady', run: simulateRun },
+];
