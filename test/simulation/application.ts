@@ -25,33 +25,48 @@ interface Emission {
   key?: string;
   notBefore?: number;
   large?: boolean;
+  logOnly?: boolean;
 }
+
+interface Row {
+  applied?: string[];
+  /** The row's condition is false for ever, or now and then. */
+  label?: 'doomed' | 'fickle';
+  cancelled?: Emission;
+}
+
+/** The checker keeps the same lists, so emptying them says that nobody is to get the event. */
+const audiences = new WeakMap<Checker, Map<string, Pick<Intent, 'destinations' | 'subscriptions'>>>();
 
 /** The name travels as the correlation id, which a large event keeps on the wire. */
 export const nameOf = (body: string): string => /"correlationid":"([^"]*)"/.exec(body)?.[1] as string;
 
 /** Emits the events, and writes a row about them and about the event being applied to the application's own table. */
-function emitAll(tx: Transaction, emissions: Emission[], row: { applied?: string[]; doomed?: boolean }) {
-  tx.put(
-    { TableName: 'rows', Item: { json: JSON.stringify({ emissions, ...row }) } },
-    { label: row.doomed ? 'doomed' : undefined },
-  );
-  for (const { name, type, key = null, notBefore, large } of emissions) {
+function emitAll(tx: Transaction, emissions: Emission[], row: Row) {
+  tx.put({ TableName: 'rows', Item: { json: JSON.stringify({ emissions, ...row }) } }, { label: row.label });
+  return emissions.map(({ name, type, key = null, notBefore, large, logOnly }) => {
     const deliverAt = notBefore === undefined ? undefined : new Date(notBefore);
-    tx.emit(
-      DEFINITIONS[type],
+    return tx.emit(
+      { ...DEFINITIONS[type], logOnly },
       { name, text: large ? LARGE_TEXT : '' },
       { key, deliverAt, context: { correlationId: name } },
     );
-  }
+  });
 }
 
 /** Tells the checker of a row that has been written. */
-export function reportRow(checker: Checker, { request }: Write) {
-  const { emissions, applied } = JSON.parse(unmarshall(request.Put?.Item ?? {}).json);
+export function reportRow(checker: Checker, { request }: Write, now: number) {
+  const { emissions, applied, cancelled } = JSON.parse(unmarshall(request.Put?.Item ?? {}).json);
   if (applied) checker.applied(applied[0], applied[1]);
-  for (const { name, type, key, notBefore } of emissions as Emission[]) {
-    checker.committed({ name, key, notBefore, ...AUDIENCES[type] } satisfies Intent);
+  const known = audiences.get(checker) ?? new Map();
+  audiences.set(checker, known);
+  // Close to its time, the relay may be sending it already.
+  if (cancelled?.notBefore - now > 2 * SECOND)
+    for (const list of Object.values(known.get(cancelled.name))) list.length = 0;
+  if (cancelled) checker.skipped(cancelled.name);
+  for (const { name, type, key, notBefore, logOnly } of emissions as Emission[]) {
+    known.set(name, logOnly ? { destinations: [], subscriptions: [] } : structuredClone(AUDIENCES[type]));
+    checker.committed({ name, key, notBefore, ...known.get(name) } satisfies Intent);
     if (type === 'sim.limited') checker.atFault(name);
   }
 }
@@ -59,29 +74,46 @@ export function reportRow(checker: Checker, { request }: Write) {
 /** Returns a function that makes one request, of one to four events over the keys given. */
 export function createClients(world: World, checker: Checker) {
   const { random } = world;
-  const outbox = createOutbox({ source: 'simulation' });
+  const outbox = createOutbox({ source: 'simulation', commitTimeoutMs: random.pick([10 * SECOND, 12 * MINUTE]) });
   const largeShare = random.chance(0.1) ? 0.03 : 0;
   let count = 0;
 
   const plan = (keys: string[]): Emission => {
     const emission = { name: `e${++count}`, type: random.pick(MIX), large: random.chance(largeShare) };
     if (emission.large) world.note('event large');
+    if (random.chance(0.03)) {
+      world.note('event for the log only');
+      return { ...emission, key: random.pick(keys), logOnly: true };
+    }
     if (random.chance(0.9)) return { ...emission, key: random.pick(keys) };
     if (random.chance(0.4)) return emission;
     world.note('event delayed');
     return { ...emission, notBefore: world.now + random.between(0, random.pick([2 * SECOND, 3 * MINUTE, 2 * DAY])) };
   };
 
+  const cancelLater = (cancelled: Emission, id: string) =>
+    world.after(random.between(4 * SECOND, 3 * MINUTE), () => {
+      world.note('event cancelled');
+      world.invoke('writer', () => outbox.transaction((tx) => [emitAll(tx, [], { cancelled }), tx.cancel(id)]));
+    });
+
   return (keys: string[]) => {
     const emissions = Array.from({ length: random.between(1, 4) }, () => plan(keys));
-    const doomed = world.suffers('condition fails');
+    const label = world.suffers('condition fails')
+      ? 'doomed'
+      : world.suffers('condition fails for a while')
+        ? 'fickle'
+        : undefined;
     const idempotency = random.chance(0.3) ? { key: emissions[0].name, request: null } : undefined;
     const attempt = (triesLeft: number) =>
       world.invoke(
         'writer',
-        () => outbox.transaction((tx) => emitAll(tx, emissions, { doomed }), { idempotency }),
-        ({ error, killed }) => {
+        () => outbox.transaction((tx) => emitAll(tx, emissions, { label }), { idempotency }),
+        ({ value: ids, error, killed }) => {
           const committed = !error && !killed;
+          for (const [index, emission] of emissions.entries()) {
+            if (ids && emission.notBefore !== undefined && random.chance(0.3)) cancelLater(emission, ids[index]);
+          }
           if (idempotency && !committed && triesLeft > 0) return void world.after(SECOND, () => attempt(triesLeft - 1));
           const unknown = killed || (error && (idempotency || (error as OutboxError).code === 'COMMIT_UNKNOWN'));
           if (!unknown) for (const { name } of emissions) checker.answered(name, committed);

@@ -145,6 +145,36 @@ const SAFEGUARDS: [safeguard: string, kind: Violation['kind'], detail: RegExp, w
     { store: (store) => ({ commit: (commit) => store.commit({ ...commit, token: `other-${++tokens}` }) }) },
   ],
   [
+    'the doubt about a commit that had no answer',
+    'phantom',
+    /told otherwise/,
+    {
+      store: (store) => ({
+        commit: (commit) =>
+          store
+            .commit(commit)
+            .then((outcome) => (outcome.status === 'unknown' ? { ...outcome, status: 'busy' } : outcome)),
+      }),
+    },
+  ],
+  [
+    'a cancellation',
+    'phantom',
+    /has no route/,
+    { store: (store) => ({ commit: (commit) => store.commit({ ...commit, cancellations: [] }) }) },
+  ],
+  [
+    'the mark of an event for the log only',
+    'phantom',
+    /has no route/,
+    {
+      store: (store) => ({
+        commit: (commit) =>
+          store.commit({ ...commit, events: commit.events.map((event) => ({ ...event, logOnly: undefined })) }),
+      }),
+    },
+  ],
+  [
     'the one transaction for writes and events',
     'phantom',
     /never committed/,

@@ -6,7 +6,7 @@ import type { EventRef, StoredEvent } from '../../lib/store/records.ts';
 import type { Store } from '../../lib/store/store.ts';
 import { nameOf, reportRow } from './application.ts';
 import type { Checker, Unsettled } from './checker.ts';
-import { SECOND, type World } from './world.ts';
+import { MINUTE, SECOND, type World } from './world.ts';
 
 export const SHARDS = 2;
 export const DAMAGE = '<damaged>';
@@ -22,7 +22,7 @@ export function createTable(world: World, checker: Checker, onInsert: (event: Ne
   const isVisible = (event?: EventRef) => hidden.size === 0 || !event || !hidden.has(refId(event));
 
   const onCommit = ({ writes, events, now }: Commit) => {
-    for (const write of writes) reportRow(checker, write);
+    for (const write of writes) reportRow(checker, write, world.now);
     for (const event of events) {
       const reveal = () => {
         hidden.delete(refId(event));
@@ -79,8 +79,10 @@ export function createTable(world: World, checker: Checker, onInsert: (event: Ne
     },
 
     async commit(commit) {
-      const doomed = commit.writes.find(({ label }) => label === 'doomed');
-      if (doomed) return { status: 'condition-failed', write: doomed };
+      const doomed = commit.writes.find(
+        ({ label }) => label === 'doomed' || (label === 'fickle' && random.chance(0.5)),
+      );
+      if (doomed && !memory.table.tokens.has(commit.token)) return { status: 'condition-failed', write: doomed };
       const events = commit.events.map((event) =>
         world.suffers('item damaged') ? { ...event, body: event.body + DAMAGE } : event,
       );
@@ -94,17 +96,40 @@ export function createTable(world: World, checker: Checker, onInsert: (event: Ne
     ) as Service;
   const client = remote(server);
   const payloads = memoryPayloads();
+  const landLater = (request: () => Promise<unknown>) =>
+    world.after(random.between(SECOND, 30 * SECOND), () => request().catch(() => {}));
+
+  /** The answer is lost, and the writer is frozen for longer than DynamoDB remembers a token. */
+  const orFrozen = (commit: Commit, outcome: CommitOutcome): CommitOutcome => {
+    if (world.current?.role !== 'writer' || !world.suffers('token expires before the retry')) return outcome;
+    world.current.skewMs += 11 * MINUTE;
+    memory.table.tokens.delete(commit.token);
+    return { status: 'unknown', cause: new Error('ETIMEDOUT') };
+  };
 
   return {
     objects: payloads.objects,
     payloads: { ...remote(payloads), addressOf: payloads.addressOf },
     store: {
       ...client,
-      commit: (commit) =>
-        client.commit(commit).catch((cause): CommitOutcome => {
-          if (cause.name === 'OutboxError') throw cause;
-          return { status: cause.name === 'ThrottlingException' ? 'busy' : 'unknown', cause };
-        }),
+      createClaim(...request) {
+        // The SDK retries a lost connection by itself, and says nothing of it.
+        if (world.suffers('claim lands after its retry')) landLater(() => server.createClaim(...request));
+        return client.createClaim(...request);
+      },
+      async commit(commit) {
+        if (world.suffers('commit lands after its retry')) {
+          landLater(() => server.commit(commit));
+          return { status: 'unknown', cause: new Error('ECONNRESET') };
+        }
+        return client.commit(commit).then(
+          (outcome) => orFrozen(commit, outcome),
+          (cause): CommitOutcome => {
+            if (cause.name === 'OutboxError') throw cause;
+            return { status: cause.name === 'ThrottlingException' ? 'busy' : 'unknown', cause };
+          },
+        );
+      },
     } satisfies Store,
 
     nameAt,
