@@ -20,7 +20,7 @@ import { type FlushOptions, type FlushReport, flush } from './pending/flush.ts';
 import { cancelReplay, type ReplayReport, replay } from './replay/replay.ts';
 import type { ReplayRequest } from './replay/request.ts';
 import { explain } from './target/explain-error.ts';
-import { type OperationsOptions, openSite, type Site } from './target/open-outbox.ts';
+import { type InboxSite, type OperationsOptions, openSites, outboxAmong, type Site } from './target/open-outbox.ts';
 
 /** What the `outbox` command does. Each method rejects with an `OutboxError` whose message gives the remedy. */
 export interface Operations {
@@ -60,17 +60,20 @@ export interface Operations {
 
 /** The stack's outputs are read on first use. After a deploy that changes them, create it anew. */
 export function createOperations(options: OperationsOptions = {}): Operations {
-  let site: Site | undefined;
-  const on =
-    <Args extends unknown[], Result>(operation: (site: Site, ...args: Args) => Promise<Result>) =>
+  let sites: (Site | InboxSite)[] | undefined;
+  const onAll =
+    <Args extends unknown[], Result>(operation: (all: (Site | InboxSite)[], ...args: Args) => Promise<Result>) =>
     async (...args: Args): Promise<Result> => {
       try {
-        site ??= await openSite(options);
-        return await operation(site, ...args);
+        sites ??= await openSites(options);
+        return await operation(sites, ...args);
       } catch (error) {
         throw explain(error);
       }
     };
+  const on = <Args extends unknown[], Result>(
+    operation: (site: Site, ...args: Args) => Promise<Result>,
+  ): ((...args: Args) => Promise<Result>) => onAll((all, ...args: Args) => operation(outboxAmong(all), ...args));
 
   return {
     status: on(status),
@@ -88,6 +91,6 @@ export function createOperations(options: OperationsOptions = {}): Operations {
     cancelReplay: on(cancelReplay),
     audit: on(audit),
     flush: on(flush),
-    doctor: on(doctor),
+    doctor: onAll(doctor),
   };
 }

@@ -142,7 +142,7 @@ test('the check fails for a missing action, a wrong resource and a wrong partiti
     expect.stringMatching(/^dynamodb:Query .*index\/work/),
   ]);
   expect(changed('Ordered', 's#ordered#', 's#late#')).toContainEqual(
-    expect.stringMatching(/UpdateItem .* s#ordered#k#a$/),
+    expect.stringMatching(/UpdateItem .* s#ordered#k#a\b/),
   );
 });
 
@@ -175,16 +175,19 @@ test('every custom metric on the dashboard or in an alarm is emitted, with the s
         rest.flatMap((cell, index) => (index % 2 ? [] : [[cell, rest[index + 1]]])),
       );
     });
-  const alarmed = stack.named(stack.template.all('CloudWatch::Alarm')).map(({ Namespace, MetricName, Dimensions }) =>
-    identify(
-      Namespace,
-      MetricName,
-      Dimensions.map(({ Name, Value }) => [Name, Value]),
-    ),
-  );
+  const alarmed = stack
+    .named(stack.template.all('CloudWatch::Alarm'))
+    .flatMap((alarm) => alarm.Metrics?.flatMap(({ MetricStat }) => MetricStat?.Metric ?? []) ?? alarm)
+    .map(({ Namespace, MetricName, Dimensions }) =>
+      identify(
+        Namespace,
+        MetricName,
+        Dimensions.map(({ Name, Value }) => [Name, Value]),
+      ),
+    );
   const custom = (metrics) => [...new Set(metrics.filter((metric) => !metric.startsWith('AWS/')))].sort();
 
-  expect(custom(alarmed)).toHaveLength(3);
+  expect(custom(alarmed)).toHaveLength(4);
   // Equal both ways: nothing is graphed that is never emitted, and nothing is paid for that is never shown.
   expect(custom([...graphed, ...alarmed])).toEqual(custom(emitted));
   expect(custom(emitted).filter((metric) => metric.startsWith(METRIC_NAMESPACE))).toHaveLength(25);

@@ -29,7 +29,8 @@ export class TableAccess {
   /** Every read, and the settings that `outbox doctor` checks. */
   inspect(grantee: IGrantable): Grant {
     this.index(grantee);
-    const settings = ['DescribeTable', 'DescribeTimeToLive', 'DescribeContinuousBackups'];
+    const settings = ['DescribeTable', 'DescribeTimeToLive'];
+    if (this.#tables.originalTable) settings.push('DescribeContinuousBackups');
     return this.items(grantee, ['GetItem', 'BatchGetItem', 'Query', 'Scan', ...settings]);
   }
 }

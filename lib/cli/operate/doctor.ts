@@ -4,7 +4,7 @@ import { FOUND_A_PROBLEM, invocationOf, operatorCommand } from './command.ts';
 import { count, paragraphs } from './words.ts';
 
 const HELP = `
-It changes nothing.
+It changes nothing. A check that AWS does not let an operator make is marked "?", with the reason, and does not fail.
 
 Exit code: 0 when every check passes, 1 when one fails, 2 on an error.
 
@@ -22,14 +22,18 @@ export function doctorCommand(): Command {
     const diagnosis = await operations.doctor();
     const { checks } = diagnosis;
     const failed = checks.filter(({ ok }) => !ok);
+    const unmade = checks.filter(({ unchecked }) => unchecked).length;
     report(diagnosis, () =>
       paragraphs(
         table(
           ['', '', ''],
-          checks.map(({ ok, subject, name }) => [ok ? 'ok' : 'FAIL', subject, name]),
+          checks.map(({ ok, unchecked, subject, name }) => [unchecked ? '?' : ok ? 'ok' : 'FAIL', subject, name]),
         ),
         failed.map(({ subject, name, problem = '' }) => `${subject} (${name}): ${advise(problem)}`),
-        [`${failed.length} of ${count(checks.length, 'check')} failed.`],
+        checks.flatMap(({ subject, name, note }) => (note ? `${subject} (${name}): ${note}` : [])),
+        [
+          `${failed.length} of ${count(checks.length, 'check')} failed${unmade > 0 ? `, and ${unmade} could not be made` : ''}.`,
+        ],
       ),
     );
     if (!diagnosis.healthy) process.exitCode = FOUND_A_PROBLEM;

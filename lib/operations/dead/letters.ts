@@ -3,10 +3,11 @@ import { placeOf } from '../../consume/apply/arrival.ts';
 import { unwrap } from '../../consume/batch/message.ts';
 import { type CloudEvent, sequenceOf } from '../../events/cloud-event.ts';
 import { describeError, shorten } from '../../events/errors.ts';
-import type { SubscriptionManifest } from '../../runtime/manifest.ts';
+import type { QueueManifest, SubscriptionManifest } from '../../runtime/manifest.ts';
 import { type EventRef, idLog } from '../../store/records.ts';
 import type { Progress } from '../../store/subscriptions/admin-store.ts';
 import { toIso } from '../inspect/logged-event.ts';
+import { deliveryQueuesOf } from '../queues/attributes.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { findPlace } from './letter-place.ts';
 import { readQueue, settleAll } from './queue-reader.ts';
@@ -23,21 +24,22 @@ export interface Letter {
   readonly wire?: CloudEvent;
 }
 
-/** Visits the letters of both queues. `visit` returns those to delete. Returns how many were kept. */
+/** Visits the letters of all its dead-letter queues. `visit` returns those to delete. Returns how many were kept. */
 export async function readLetters(
   site: Site,
   subscription: SubscriptionManifest,
   visit: (letters: readonly Letter[]) => Promise<readonly Letter[]>,
 ): Promise<number> {
-  const read = (stage: 'consumer' | 'delivery'): Promise<number> => {
-    const queue = stage === 'consumer' ? subscription.deadLetterQueue : subscription.deliveryDeadLetterQueue;
-    return readQueue(site, queue, async (messages) => {
+  const read = (stage: 'consumer' | 'delivery', queue: QueueManifest): Promise<number> =>
+    readQueue(site, queue, async (messages) => {
       const letters = await Promise.all(messages.map((message) => toLetter(site, subscription, stage, message)));
       return (await visit(letters)).map(({ message }) => message);
     });
-  };
-  const [consumer = 0, delivery = 0] = await settleAll([read('consumer'), read('delivery')]);
-  return consumer + delivery;
+  const kept = await settleAll([
+    read('consumer', subscription.deadLetterQueue),
+    ...deliveryQueuesOf(subscription).map((queue) => read('delivery', queue)),
+  ]);
+  return kept.reduce((sum, count) => sum + count, 0);
 }
 
 export function hasPassed({ position = 0, skips }: Progress, sequence: number): boolean {

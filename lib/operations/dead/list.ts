@@ -1,6 +1,6 @@
 import { assertCount } from '../../runtime/environment.ts';
 import { INDEX_PAGE_SIZE } from '../paging/index-pages.ts';
-import { totalOf } from '../queues/attributes.ts';
+import { deliveryQueuesOf, totalOf } from '../queues/attributes.ts';
 import { invalid } from '../target/find-outbox.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { readLetters } from './letters.ts';
@@ -63,16 +63,12 @@ async function listLetters(site: Site, selection: Selection): Promise<{ letters:
   const found = new Map<string, DeadEvent>();
   const unread = await settleAll(
     selection.subscriptions.map(async (subscription) => {
-      const { deadLetterQueue, deliveryDeadLetterQueue } = subscription;
-      const [dead, undelivered] = await Promise.all([
-        totalOf(site, deadLetterQueue),
-        totalOf(site, deliveryDeadLetterQueue),
-      ]);
+      const held = await totalOf(site, subscription.deadLetterQueue, ...deliveryQueuesOf(subscription));
       const seen = await readLetters(site, subscription, async (letters) => {
         for (const { event } of letters) if (selection.matches(event)) found.set(rankOf(event), event);
         return [];
       });
-      return Math.max(0, dead + undelivered - seen);
+      return Math.max(0, held - seen);
     }),
   );
   return { letters: [...found.values()], unread: unread.reduce((sum, count) => sum + count, 0) };

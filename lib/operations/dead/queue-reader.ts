@@ -8,7 +8,8 @@ import { OutboxError } from '../../events/errors.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { QueueManifest } from '../../runtime/manifest.ts';
 import { inTurns } from '../paging/in-turns.ts';
-import type { Site } from '../target/open-outbox.ts';
+import { clientFor } from '../queues/attributes.ts';
+import type { Place } from '../target/open-outbox.ts';
 
 const MAX_ENTRIES = 10;
 /** Also how long messages stay hidden after a command is killed. */
@@ -23,10 +24,11 @@ const READERS = 4;
  * Returns how many were kept.
  */
 export async function readQueue(
-  { sqs, clock }: Site,
-  { url: QueueUrl }: QueueManifest,
+  place: Place,
+  queue: QueueManifest,
   visit: (messages: readonly Message[]) => Promise<readonly Message[]>,
 ): Promise<number> {
+  const [sqs, { clock }, QueueUrl] = [clientFor(place, queue), place, queue.url];
   const held = new Map<string | undefined, string | undefined>();
   let stopAt = Infinity;
 

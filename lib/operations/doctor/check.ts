@@ -1,13 +1,5 @@
-import {
-  DescribeRuleCommand,
-  EventBridgeClient,
-  ListTargetsByRuleCommand,
-  type Target,
-} from '@aws-sdk/client-eventbridge';
-import { type EventSourceMappingConfiguration, paginateListEventSourceMappings } from '@aws-sdk/client-lambda';
-import { callOptions } from '../../runtime/aws-calls.ts';
+import { describeError } from '../../events/errors.ts';
 import { explain, isMissing } from '../target/explain-error.ts';
-import type { Site } from '../target/open-outbox.ts';
 
 export const REDEPLOY = 'A deploy does not undo a change made by hand: restore it, or have the stack replace it.';
 
@@ -16,52 +8,43 @@ export interface Check {
   readonly subject: string;
   /** What should be true. */
   readonly name: string;
+  /** False only for a problem, so also true for what could not be checked. */
   readonly ok: boolean;
   /** What is wrong, and what to do. */
   readonly problem?: string;
+  /** AWS does not show it to an operator. `note` says why. */
+  readonly unchecked?: boolean;
+  /** What is worth knowing, and may well be meant. */
+  readonly note?: string;
 }
 
-/** `find` returns the problem, if there is one. A call that fails is a finding, and does not stop the other checks. */
-export async function check(subject: string, name: string, find: () => Promise<string | undefined>): Promise<Check> {
-  const problem = await find().catch((error: unknown) =>
+/** A problem, a remark, or nothing when all is well. */
+export type Finding = string | Pick<Check, 'note' | 'unchecked'> | undefined;
+
+/** A call that fails is a finding, and does not stop the other checks. */
+export async function check(subject: string, name: string, find: () => Promise<Finding>): Promise<Check> {
+  const finding = await find().catch((error: unknown) =>
     isMissing(error) ? `It does not exist. ${REDEPLOY}` : `It could not be checked. ${explain(error).message}`,
   );
-  return { subject, name, ok: problem === undefined, problem };
+  return typeof finding === 'string'
+    ? { subject, name, ok: false, problem: finding }
+    : { subject, name, ok: true, ...finding };
 }
 
-export async function mappingsOf({ lambda }: Site, EventSourceArn: string): Promise<EventSourceMappingConfiguration[]> {
-  const mappings: EventSourceMappingConfiguration[] = [];
-  for await (const page of paginateListEventSourceMappings({ client: lambda }, { EventSourceArn }, callOptions())) {
-    mappings.push(...(page.EventSourceMappings ?? []));
+/** For a look at a topic or a bus, which `grantOperate` cannot open if it has a key or an owner of its own. */
+export async function unlessHidden(arn: string, ownArn: string, find: () => Promise<Finding>): Promise<Finding> {
+  try {
+    return await find();
+  } catch (error) {
+    const said = describeError(error);
+    if (/kms/i.test(said)) {
+      return { unchecked: true, note: `${arn} is encrypted, and this role may not use its key. Allow it kms:Decrypt.` };
+    }
+    if (accountOf(arn) === accountOf(ownArn) || !/AccessDenied|AuthorizationError/.test(said)) throw error;
+    return { unchecked: true, note: `${arn} belongs to another account, which does not show it to this role.` };
   }
-  return mappings.filter((mapping) => mapping.EventSourceArn === EventSourceArn);
 }
 
-export function invokes(arn: string | undefined, functionName: string | undefined): boolean {
-  return functionName === undefined || arn?.split(':')[6] === functionName;
-}
-
-export function problemOfMapping(mapping: EventSourceMappingConfiguration | undefined): string | undefined {
-  if (!mapping) return `There is no event source mapping. ${REDEPLOY}`;
-  const { State, UUID, FunctionResponseTypes, LastProcessingResult = '' } = mapping;
-  const update = `aws lambda update-event-source-mapping --uuid ${UUID}`;
-  if (State !== 'Enabled' && State !== 'Updating') return `The mapping is ${State}. Run "${update} --enabled".`;
-  if (!FunctionResponseTypes?.includes('ReportBatchItemFailures')) {
-    return `Failures are taken for successes. Run "${update} --function-response-types ReportBatchItemFailures".`;
-  }
-  return /^PROBLEM/.test(LastProcessingResult) ? `${LastProcessingResult}. Read the function's log.` : undefined;
-}
-
-/** A rule's targets, or the problem with it. */
-export async function targetsOf({ aws }: Site, Name: string, EventBusName?: string): Promise<Target[] | string> {
-  const client = new EventBridgeClient(aws);
-  const { State = '' } = await client.send(new DescribeRuleCommand({ Name, EventBusName }), callOptions());
-  const bus = EventBusName ? ` --event-bus-name ${EventBusName}` : '';
-  if (!State.startsWith('ENABLED')) return `The rule is ${State}. Run "aws events enable-rule --name ${Name}${bus}".`;
-  return (await client.send(new ListTargetsByRuleCommand({ Rule: Name, EventBusName }), callOptions())).Targets ?? [];
-}
-
-/** The queue that a redrive policy names. */
-export function deadLetterTargetIn(policy: string | undefined): string | undefined {
-  return policy ? JSON.parse(policy).deadLetterTargetArn : undefined;
+export function accountOf(arn: string): string | undefined {
+  return arn.split(':')[4];
 }

@@ -1,7 +1,7 @@
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { measureBacklog } from '../../store/backlog.ts';
 import { isPaused } from '../../store/subscriptions/admin-store.ts';
-import { depthOf, totalOf } from '../queues/attributes.ts';
+import { deliveryQueuesOf, depthOf, totalOf } from '../queues/attributes.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { type LoggedEvent, toIso, toLoggedEvent } from './logged-event.ts';
 import { problemsOf } from './problems.ts';
@@ -46,7 +46,7 @@ async function subscriptionStatus(site: Site, subscription: SubscriptionManifest
   const [queue, deadLetters, undelivered, replay, backfill, missed] = await Promise.all([
     depthOf(site, subscription.queue),
     totalOf(site, subscription.deadLetterQueue),
-    totalOf(site, subscription.deliveryDeadLetterQueue),
+    totalOf(site, ...deliveryQueuesOf(subscription)),
     site.admin.readReplay(name),
     startAt === 'beginning' ? site.store.readCatchUp(name) : undefined,
     site.admin.readMissed(name, MISSED_RECORDS_COUNTED),

@@ -2,6 +2,7 @@ import { type CloudFormationClient, DescribeStacksCommand, type Stack } from '@a
 import { OutboxError } from '../../events/errors.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import {
+  type InboxManifest,
   MANIFEST_DESCRIPTION,
   MANIFEST_VERSION,
   type Manifest,
@@ -9,15 +10,15 @@ import {
   type SubscriptionManifest,
 } from '../../runtime/manifest.ts';
 
-/** One outbox, as its stack's outputs describe it. */
+/** One outbox or inbox, as its stack's outputs describe it. */
 export interface Deployed {
   readonly stack: string;
   readonly createdAt: number;
-  readonly outbox: OutboxManifest;
+  readonly owner: OutboxManifest | InboxManifest;
   readonly subscriptions: readonly SubscriptionManifest[];
 }
 
-export async function findOutbox(client: CloudFormationClient, name: string, id?: string): Promise<Deployed> {
+export async function findDeployed(client: CloudFormationClient, name: string, id?: string): Promise<Deployed[]> {
   const { Outputs = [], StackName = name, StackStatus, CreationTime } = await describeStack(client, name);
   const manifests = Outputs.filter(({ Description }) => Description === MANIFEST_DESCRIPTION).map(
     ({ OutputValue = '' }) => JSON.parse(OutputValue) as Manifest,
@@ -26,20 +27,28 @@ export async function findOutbox(client: CloudFormationClient, name: string, id?
     throw invalid(`Stack ${StackName} was deployed with a newer dynamodb-outbox. Upgrade this one.`);
   }
   const outboxes = manifests.filter((manifest) => manifest.kind === 'outbox');
-  if (outboxes.length === 0) {
-    throw invalid(`Stack ${StackName} (${StackStatus}) has no outbox. Give the stack that holds the Outbox construct.`);
+  const owners = [...outboxes, ...manifests.filter((manifest) => manifest.kind === 'inbox')];
+  if (owners.length === 0) {
+    throw invalid(
+      `Stack ${StackName} (${StackStatus}) has no outbox. Give the stack that holds the Outbox or the Inbox.`,
+    );
   }
-  const ids = outboxes.map((each) => each.id);
-  if (id === undefined && ids.length > 1) {
-    throw invalid(`Stack ${StackName} has several outboxes. Choose one with --outbox: ${ids.join(', ')}.`);
+  const ids = owners.map((each) => each.id).join(', ');
+  if (id === undefined && outboxes.length > 1) {
+    throw invalid(`Stack ${StackName} has several outboxes. Choose one with --outbox: ${ids}.`);
   }
-  const outbox = id === undefined ? outboxes[0] : findNamed(outboxes, (each) => each.id, id);
-  if (!outbox) throw invalid(`Stack ${StackName} has no outbox ${JSON.stringify(id)}. It has: ${ids.join(', ')}.`);
+  const named = id === undefined ? undefined : findNamed(owners, (each) => each.id, id);
+  if (id !== undefined && !named)
+    throw invalid(`Stack ${StackName} has no outbox ${JSON.stringify(id)}. It has: ${ids}.`);
   const subscriptions = manifests
     .filter((manifest) => manifest.kind === 'subscription')
-    .filter(({ outboxId }) => outboxId === outbox.id)
     .sort((a, b) => a.name.localeCompare(b.name));
-  return { stack: StackName, createdAt: CreationTime?.getTime() ?? 0, outbox, subscriptions };
+  return (named ? [named] : owners).map((owner) => ({
+    stack: StackName,
+    createdAt: CreationTime?.getTime() ?? 0,
+    owner,
+    subscriptions: subscriptions.filter(({ outboxId }) => outboxId === owner.id),
+  }));
 }
 
 export function subscriptionOf({ subscriptions }: Pick<Deployed, 'subscriptions'>, name: string): SubscriptionManifest {

@@ -4,26 +4,28 @@ import { LambdaClient } from '@aws-sdk/client-lambda';
 import { SQSClient } from '@aws-sdk/client-sqs';
 import { originOf } from '../../events/identity.ts';
 import { systemClock } from '../../runtime/clock.ts';
+import type { InboxManifest, OutboxManifest } from '../../runtime/manifest.ts';
 import { dynamoStore } from '../../store/connect.ts';
 import { dynamoAdmin } from '../../store/dynamo/subscriptions/admin.ts';
 import type { DynamoTable } from '../../store/dynamo/table.ts';
+import { DEFAULT_INDEX_SHARDS } from '../../store/layout.ts';
 import { s3Payloads } from '../../store/s3/payloads.ts';
 import { sqsQueues } from '../queues/sqs-queues.ts';
 import type { Feeder } from './feeder.ts';
-import { type Deployed, findOutbox, invalid } from './find-outbox.ts';
+import { type Deployed, findDeployed, invalid } from './find-outbox.ts';
 
 /** The SDK prints a page of warning when a profile is chosen while keys are set, though the choice is deliberate. */
 const SILENT = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
 
 export interface OperationsOptions {
   /**
-   * The name or ARN of the stack that holds the `Outbox` construct.
+   * The name or ARN of the stack that holds the `Outbox` or `Inbox` construct.
    * @default the variable `OUTBOX_STACK`
    */
   readonly stack?: string;
   /**
    * The construct's path within the stack, such as `Outbox`.
-   * @default the stack's only outbox
+   * @default the stack's only outbox, and its inboxes
    */
   readonly outbox?: string;
   /** @default the region in the stack's ARN, or else `AWS_REGION`, `AWS_DEFAULT_REGION` or the profile's */
@@ -32,8 +34,8 @@ export interface OperationsOptions {
   readonly credentials?: DynamoDBClientConfig['credentials'];
 }
 
-/** A deployed outbox, and the clients that reach it. */
-export interface Site extends Deployed, Feeder {
+/** A deployed outbox or inbox, and the clients that reach it. */
+export interface Place extends Omit<Deployed, 'owner'>, Feeder {
   /** For a client that only one operation needs. */
   readonly aws: Pick<OperationsOptions, 'region' | 'profile' | 'credentials'>;
   readonly table: DynamoTable;
@@ -41,7 +43,16 @@ export interface Site extends Deployed, Feeder {
   readonly lambda: LambdaClient;
 }
 
-export async function openSite(options: OperationsOptions): Promise<Site> {
+export interface Site extends Place {
+  readonly outbox: OutboxManifest;
+}
+
+export interface InboxSite extends Place {
+  readonly inbox: InboxManifest;
+}
+
+/** The one that `options.outbox` names. Otherwise the stack's only outbox, if it has one, and then all its inboxes. */
+export async function openSites(options: OperationsOptions): Promise<(Site | InboxSite)[]> {
   const stack = (options.stack ?? process.env.OUTBOX_STACK)?.trim();
   if (!stack) throw invalid('No stack is named. Give --stack, or set OUTBOX_STACK.');
   const endpoint = process.env.AWS_ENDPOINT_URL;
@@ -57,11 +68,31 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
     credentials,
     logger: profile ? SILENT : undefined,
   });
-  const deployed = await findOutbox(cloudFormation, stack, options.outbox);
-
+  const found = await findDeployed(cloudFormation, stack, options.outbox);
   // One provider for all clients, so that a role is assumed once.
   const aws = { region, profile, credentials: cloudFormation.config.credentials };
-  const { tableName, indexShards: shards, bucketName } = deployed.outbox;
+  return found.map(({ owner, ...deployed }) => {
+    const place = { ...deployed, ...connect(aws, owner) };
+    return owner.kind === 'outbox' ? { ...place, outbox: owner } : { ...place, inbox: owner };
+  });
+}
+
+export async function openSite(options: OperationsOptions): Promise<Site> {
+  return outboxAmong(await openSites(options));
+}
+
+/** For an operation that needs a log or a relay. */
+export function outboxAmong(sites: readonly (Site | InboxSite)[]): Site {
+  const site = sites.find((each) => 'outbox' in each);
+  if (site) return site;
+  throw invalid(
+    'This needs an outbox, and an inbox has no log and no relay. Give the stack or the --outbox of the producer.',
+  );
+}
+
+function connect(aws: Place['aws'], owner: Deployed['owner']): Omit<Place, keyof Deployed> {
+  const { tableName } = owner;
+  const { indexShards: shards = DEFAULT_INDEX_SHARDS, bucketName } = owner as Partial<OutboxManifest>;
   const table = { client: new DynamoDBClient(aws), tableName, shards, clock: systemClock };
   const s3 = {
     async send(command: never, sendOptions: never): Promise<never> {
@@ -71,7 +102,6 @@ export async function openSite(options: OperationsOptions): Promise<Site> {
   };
   const sqs = new SQSClient({ ...aws, useQueueUrlAsEndpoint: false });
   return {
-    ...deployed,
     aws,
     table,
     store: dynamoStore(table),

@@ -29,6 +29,7 @@ export function permissionsFor({ method, url, headers }, body) {
   if (service === 'dynamodb') return forDynamoDb(operation, input);
   if (service === 'sqs') return one(single, nameOf(input.QueueUrl));
   if (service === 'sns') return one(single, (input.TopicArn ?? input.SubscriptionArn).split(':')[5]);
+  if (operation === 'ListRules') return one(operation, '*');
   if (operation === 'PutEvents')
     return input.Entries.flatMap(({ EventBusName }) => one(operation, nameOf(EventBusName)));
   return one(operation, nameOf(input.Name ?? input.Rule ?? input.StackName));
@@ -41,10 +42,13 @@ function forDynamoDb(operation, input) {
     leadingKeys: keys.flatMap((key) => key?.pk?.S ?? []),
   });
   switch (operation) {
-    case 'TransactWriteItems':
-      return input.TransactItems.flatMap(Object.entries).map(([kind, { TableName, Key, Item }]) =>
-        need(ITEM_ACTIONS[kind], TableName, [Key ?? Item]),
-      );
+    case 'TransactWriteItems': {
+      const actions = input.TransactItems.flatMap(Object.entries);
+      // The stricter of the two readings of IAM: each action is judged by all of the transaction's keys in its table.
+      const keysIn = (table) =>
+        actions.flatMap(([, { TableName, Key, Item }]) => (TableName === table ? [Key ?? Item] : []));
+      return actions.map(([kind, { TableName }]) => need(ITEM_ACTIONS[kind], TableName, keysIn(TableName)));
+    }
     case 'BatchGetItem':
       return Object.entries(input.RequestItems).map(([table, { Keys }]) => need(operation, table, Keys));
     case 'BatchWriteItem':
