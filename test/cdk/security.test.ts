@@ -1,17 +1,7 @@
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
-import { AwsSolutionsChecks } from 'cdk-nag';
 import { Outbox } from 'dynamodb-outbox/cdk';
 import { describe, expect, it } from 'vitest';
-import { newRole, newStack, readable, richStack } from './stacks.ts';
-
-function findings(stack) {
-  readable(stack);
-  return new AwsSolutionsChecks()
-    .validateScope(stack)
-    .violations.flatMap(({ ruleName, violatingResources }) =>
-      violatingResources.map(({ constructPath }) => `${constructPath}: ${ruleName}`),
-    );
-}
+import { findings, newRole, newStack, readable, richStack } from './stacks.ts';
 
 const rich = richStack().stack;
 const bare = new Outbox(newStack(), 'Outbox').node.scope;

@@ -5,6 +5,7 @@ import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Code, Function as LambdaFunction, Runtime, Tracing } from 'aws-cdk-lib/aws-lambda';
 import { Topic } from 'aws-cdk-lib/aws-sns';
+import { AwsSolutionsChecks } from 'cdk-nag';
 import { Destination, Outbox } from 'dynamodb-outbox/cdk';
 import { readableTemplate } from './readable-template.ts';
 
@@ -61,3 +62,13 @@ export const manifestsOf = (template) =>
 /** What a queue's, a topic's or a bucket's policy allows. */
 export const allowedOn = (template, id) =>
   template.props(`${id}Policy`).PolicyDocument.Statement.filter(({ Effect }) => Effect === 'Allow');
+
+/** What cdk-nag's AwsSolutions pack finds. */
+export function findings(stack) {
+  readable(stack);
+  return new AwsSolutionsChecks()
+    .validateScope(stack)
+    .violations.flatMap(({ ruleName, violatingResources }) =>
+      violatingResources.map(({ constructPath }) => `${constructPath}: ${ruleName}`),
+    );
+}
