@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { isHealthy } from '../../lib/local/emulator/health.ts';
 import { ENTRY } from '../cli/outbox.ts';
+import { write } from '../package/project.ts';
 import { familyOf, isRunning, ownEmulator, scratch, terminal } from './terminal.ts';
 
 // Nothing here gets as far as a deploy. test/package/dev.test.ts has the rest.
@@ -37,6 +38,22 @@ describe('outbox dev gives the remedy', () => {
     const { code, stderr } = await start(DEV, { app: 'true', env: { AWS_ENDPOINT_URL: 'https://emulator.invalid' } })
       .ended;
     expect([code, stderr]).toEqual([2, expect.stringContaining('only to this machine')]);
+  });
+
+  test('when the stacks are for two accounts, or --only names none of them', async () => {
+    const assembly = scratch();
+    const stack = (account: string) => ({
+      type: 'aws:cloudformation:stack',
+      environment: `aws://${account.repeat(12)}/eu-west-1`,
+      properties: { templateFile: 'template.json' },
+    });
+    write(assembly, 'template.json', { Resources: {} });
+    write(assembly, 'manifest.json', { version: '36.0.0', artifacts: { Dev: stack('1'), Live: stack('2') } });
+    const [both, none] = await Promise.all(
+      ['', '--only Test'].map((flags) => start(`${DEV} ${flags}`, { app: `cp '${assembly}'/* "$CDK_OUTDIR"` }).ended),
+    );
+    expect(both).toMatchObject({ code: 2, stderr: expect.stringMatching(/Live is for 2{12}\/eu-west-1.*--only/) });
+    expect(none).toMatchObject({ code: 2, stderr: expect.stringContaining('The app has: Dev, Live.') });
   });
 
   test('when the synth fails, and then runs no command and leaves a LocalStack running', async () => {

@@ -123,16 +123,11 @@ test('a command runs against an ESM app of several stacks, in the account and re
   write(cwd, 'cdk.json', { app: 'node app.js' });
   write(cwd, 'app.js', ESM_APP);
   write(cwd, 'test.js', ESM_TEST);
-  const dev = (...args: string[]) => {
-    const running = terminal(join(project, 'node_modules/.bin/outbox'), ['dev', '-c', 'greeting=hi', ...args], {
-      cwd,
-      env,
-    });
-    onTestFinished(() => void running.close());
-    return running.ended;
-  };
+  const args = ['dev', '-c', 'greeting=hi', '--only', 'Dev/Api', '--data', '--', 'node', 'test.js', '--json', '$HOME'];
+  const dev = terminal(join(project, 'node_modules/.bin/outbox'), args, { cwd, env });
+  onTestFinished(() => void dev.close());
 
-  const { code, stdout, stderr } = await dev('--only', 'Dev/Api', '--data', '--', 'node', 'test.js', '--json', '$HOME');
+  const { code, stdout, stderr } = await dev.ended;
   expect(code, stderr).toBe(7);
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({ states: ['published', 'published'], greeting: 'hi', args: ['--json', '$HOME'] });
@@ -140,6 +135,4 @@ test('a command runs against an ESM app of several stacks, in the account and re
   for (const line of [/notes #1 .* "small"\n/, /notes #2 .* s3:\/\//, / Greet {2}greeted\n/])
     expect(stderr).toMatch(line);
   expect(existsSync(join(cwd, 'cdk.out'))).toBe(false);
-
-  expect(await dev()).toMatchObject({ code: 2, stderr: expect.stringMatching(/one account and region.*--only/) });
 });

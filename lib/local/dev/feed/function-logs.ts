@@ -5,8 +5,13 @@ import { filterLogEvents } from './filter-log-events.ts';
 
 /** A line may be stored some time after it was written, so each read goes back this far before the last. */
 const OVERLAP_MS = 10_000;
-/** Lambda's own lines, embedded metrics and blank lines. */
-const NOISE = /^(START|END|REPORT) RequestId: |^INIT_START |^\{.*"_aws":\{|^\s*$/;
+const NOISE = [
+  /^(START|END|REPORT) RequestId: |^INIT_START |^\s*$/,
+  // Embedded metrics.
+  /^\{.*"_aws":\{/,
+  // Node 24's warning about MiniStack's own use of `url.parse`.
+  /^\(node:\d+\) \[DEP0169\]|^\(Use `node --trace-deprecation/,
+];
 
 export interface LogLine {
   readonly timeMs: number;
@@ -43,7 +48,7 @@ export function followLogs(session: Session): FunctionLogs {
       const moment = `${logStreamName} ${timestamp}`;
       const id = `${moment} ${counts.set(moment, (counts.get(moment) ?? 0) + 1).get(moment)}`;
       seen.add(id);
-      if (group.seen.has(id) || NOISE.test(message)) continue;
+      if (group.seen.has(id) || NOISE.some((noise) => noise.test(message))) continue;
       for (const text of message.trimEnd().split('\n')) {
         lines.push({ timeMs: timestamp, source: group.source, text: text.replaceAll('\t', '  ') });
       }
