@@ -1,7 +1,6 @@
 import type { Context } from 'aws-lambda';
 import type { ContextEntries } from '../events/context.ts';
 import { assertFunction, assertOptions } from '../events/options.ts';
-import { invocationLog } from '../telemetry/log.ts';
 import { inCommitSpan, traceInHeaders } from '../telemetry/tracing.ts';
 import { watchForEarlyTimeout } from './early-timeout.ts';
 import type { Idempotency } from './idempotency.ts';
@@ -104,7 +103,10 @@ export function transactional<Event = Inferred>(
       const transaction = running.get(request);
       if (!transaction) return;
       if (transaction.hasTimedOut()) {
-        invocationLog().warn("middy's early timeout answered before the handler ended. Nothing was committed.", {});
+        // The logger would add to the cold start of every function that only writes.
+        console.warn(
+          "dynamodb-outbox: middy's early timeout answered before the handler ended. Nothing was committed.",
+        );
         await transaction.abandon();
       } else if (isSuccess(request.response)) request.response = await transaction.commit(request.response);
       else await transaction.abandon();

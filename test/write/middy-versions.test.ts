@@ -7,7 +7,6 @@ import middy6 from 'middy-6';
 import { describe, expect, test, vi } from 'vitest';
 import { Noted, newKey, writing } from './fixture.ts';
 
-vi.stubEnv('POWERTOOLS_LOG_LEVEL', 'SILENT');
 const { outbox, log } = await writing();
 const { race } = Promise;
 const lambda = (remainingMs) => ({ getRemainingTimeInMillis: () => remainingMs });
@@ -31,6 +30,10 @@ describe.each([
 
   test.each([{ statusCode: 202 }, undefined])('an early timeout that answers %j commits nothing', async (response) => {
     const key = newKey();
+    const warn = vi
+      .spyOn(console, 'warn')
+      .mockImplementation(() => {})
+      .mockClear();
     const { promise: answered, resolve } = Promise.withResolvers();
     const work = vi.fn(async (_event, { tx }) => {
       tx.emit(Noted, { key });
@@ -41,6 +44,7 @@ describe.each([
       .use(transactional(outbox))
       .use({ before: () => sleep(1), after: () => sleep(1) });
     expect(await handler({}, lambda(30_020))).toEqual(response);
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining('Nothing was committed'));
     resolve();
     await expect(work.mock.results[0].value).rejects.toMatchObject({ code: 'TRANSACTION_ENDED' });
     expect([await log(key), Promise.race]).toEqual([[], race]);
