@@ -10,6 +10,7 @@ import { consoleCommand } from './operate/console.ts';
 import { deadCommand } from './operate/dead.ts';
 import { delayedCommand } from './operate/delayed.ts';
 import { doctorCommand } from './operate/doctor.ts';
+import { eraseCommand } from './operate/erase.ts';
 import { eventsCommand } from './operate/events.ts';
 import { flushCommand } from './operate/flush.ts';
 import { replayCommand } from './operate/replay.ts';
@@ -51,6 +52,7 @@ export function createProgram(): Command {
       delayedCommand(),
     ],
     ...[
+      eraseCommand(),
       replayCommand(),
       auditCommand(),
       flushCommand(),

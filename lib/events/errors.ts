@@ -28,6 +28,8 @@ export type OutboxErrorCode =
   | 'UNREADABLE_EVENT'
   /** An operator has erased the event's data. */
   | 'ERASED_EVENT'
+  /** An erasure was refused, because the relay or a subscription has yet to get one of the key's events. */
+  | 'STILL_OWED'
   /** A consumer can neither apply a message nor be sure that it has. The message says why. */
   | 'NOT_APPLIED'
   /** Consumers have emitted too long a chain of events, which suggests a loop. */

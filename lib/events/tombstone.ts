@@ -23,6 +23,6 @@ export function isErased(wire: CloudEvent): wire is Tombstone {
 export function erasedError({ id, partitionkey, sequence, erasedat }: Tombstone): OutboxError {
   return new OutboxError(
     'ERASED_EVENT',
-    `Event ${Number(sequence)} of key ${JSON.stringify(partitionkey)} (${id}) was erased at ${erasedat}, so it has no data. To read past it, give outbox.read an onErased callback.`,
+    `Event ${Number(sequence)} of key ${JSON.stringify(partitionkey)} (${id}) was erased at ${erasedat}, so it has no data. outbox.read goes past it if you give onErased. An aggregate needs another key.`,
   );
 }

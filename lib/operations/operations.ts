@@ -8,6 +8,7 @@ import { type DeadEventDetails, showDead } from './dead/show.ts';
 import { type CancelReport, type CancelRequest, cancelDelayed } from './delayed/cancel.ts';
 import { type DelayedPage, type DelayedQuery, listDelayed } from './delayed/list.ts';
 import { type Diagnosis, doctor } from './doctor/doctor.ts';
+import { type EraseReport, type EraseRequest, erase } from './erase/erase.ts';
 import type { LoggedEvent } from './inspect/logged-event.ts';
 import { status } from './inspect/status.ts';
 import type { Status } from './inspect/status-report.ts';
@@ -52,6 +53,8 @@ export interface Operations {
   cancelReplay(request: Pick<ReplayRequest, 'subscription' | 'onProgress' | 'signal'>): Promise<ReplayReport>;
   /** Lists what was published and never applied, and can queue it. */
   audit(request?: AuditRequest): Promise<AuditReport>;
+  /** Removes the data of a key's events for good, and leaves tombstones. It refuses while one is still owed. */
+  erase(request: EraseRequest): Promise<EraseReport>;
   /** Cuts every backoff short, and sweeps now. */
   flush(options?: FlushOptions): Promise<FlushReport>;
   /** Checks the live wiring against what the stack deployed. */
@@ -90,6 +93,7 @@ export function createOperations(options: OperationsOptions = {}): Operations {
     replay: on(replay),
     cancelReplay: on(cancelReplay),
     audit: on(audit),
+    erase: on(erase),
     flush: on(flush),
     doctor: onAll(doctor),
   };

@@ -4,7 +4,8 @@ import { assertDefinition, type EventDefinition } from '../events/definition.ts'
 import { OutboxError, orUnavailable, unavailable } from '../events/errors.ts';
 import type { OutboxEvent } from '../events/event.ts';
 import { assertKey } from '../events/key.ts';
-import { assertOptions } from '../events/options.ts';
+import { assertFunction, assertOptions } from '../events/options.ts';
+import { isErased } from '../events/tombstone.ts';
 import { assertCount } from '../runtime/environment.ts';
 import { walkLog, wireFormOf, withData } from '../store/log.ts';
 import { keyLog, type StoredEvent } from '../store/records.ts';
@@ -15,6 +16,8 @@ export interface ReadOptions<Definition extends EventDefinition> {
   readonly after?: number;
   /** Yield only these types, upcast and validated. Without it every event comes, with its data as stored. */
   readonly events?: readonly Definition[];
+  /** Hears of each erased event in its turn, and reading goes on. Without it, such an event throws `ERASED_EVENT`. */
+  readonly onErased?: (event: { id: string; type: string; sequence: number; erasedAt: string }) => unknown;
 }
 
 export async function* readEvents(
@@ -23,16 +26,20 @@ export async function* readEvents(
   options?: ReadOptions<EventDefinition>,
 ): AsyncGenerator<OutboxEvent> {
   assertKey(key, 'read');
-  assertOptions('read', options, ['after', 'events']);
-  const { after = 0, events } = options ?? {};
+  assertOptions('read', options, ['after', 'events', 'onErased']);
+  const { after = 0, events, onErased } = options ?? {};
   if (events !== undefined) assertDefinitions('read', events);
+  if (onErased !== undefined) assertFunction('read: `onErased`', onErased);
   const connection = connect();
   for await (const stored of storedEvents(connection, key, { from: assertCount('after', after, 0) + 1 })) {
     // Skipping is the operator's only way past an item that is damaged. Any other skipped event still happened.
     if (stored.state === 'skipped' && stored.lastError?.startsWith('UNREADABLE_EVENT')) continue;
     const wire = wireFormOf(stored);
     const definition = events?.find(({ type }) => type === wire.type);
-    if (!events || definition) yield await openEvent(connection, wire, definition);
+    if (events && !definition) continue;
+    if (onErased && isErased(wire)) {
+      await onErased({ id: wire.id, type: wire.type, sequence: stored.sequence, erasedAt: wire.erasedat });
+    } else yield await openEvent(connection, wire, definition);
   }
 }
 

@@ -2,7 +2,7 @@ import type { LoggedEvent, Timeline } from '../../operations/index.ts';
 import { table } from '../terminal.ts';
 import { count, duration, moment, paragraphs } from './words.ts';
 
-export function describeTimeline({ lastSequence, events, subscriptions }: Timeline): string[] {
+export function describeTimeline({ lastSequence, events, subscriptions, erasures = [] }: Timeline): string[] {
   const summary = `${events.length} of ${count(lastSequence, 'event')}. --from and --limit show any others that have not expired.`;
   return paragraphs(
     table(
@@ -19,6 +19,7 @@ export function describeTimeline({ lastSequence, events, subscriptions }: Timeli
     ),
     events.length < lastSequence ? [summary] : [],
     events.flatMap((event) => (event.cloudEvent ? `${event.sequence ?? event.id}: ${dataOf(event)}` : [])),
+    erasures.map(describeErasure),
     table(
       ['SUBSCRIPTION', 'POSITION', 'OUTSTANDING', 'NOTE'],
       subscriptions.flatMap(({ name, position, outstanding, failure, skips }) => {
@@ -34,10 +35,17 @@ export function describeTimeline({ lastSequence, events, subscriptions }: Timeli
   );
 }
 
-export function noteOn({ state, error, skipReason, acceptedBy, dueAt = '', attempts }: LoggedEvent): string {
+function describeErasure(erasure: NonNullable<Timeline['erasures']>[number]): string {
+  const { through, startedAt, finishedAt, caller, requestedBy, reason } = erasure;
+  const who = requestedBy === undefined ? caller : `${caller} for ${requestedBy}`;
+  return `${finishedAt ? 'Erased' : 'Began to erase'} up to ${through} at ${moment(startedAt)}, by ${who}: ${reason}`;
+}
+
+export function noteOn({ erasedAt, state, error, skipReason, acceptedBy, dueAt = '', attempts }: LoggedEvent): string {
   const waitMs = Date.parse(dueAt) - Date.now();
   const isUnsettled = state === 'pending' || state === 'dead';
   return [
+    erasedAt && 'erased',
     skipReason && `skipped: ${skipReason}`,
     error && (isUnsettled ? error : `earlier: ${error}`),
     isUnsettled && acceptedBy.length > 0 && `accepted by ${acceptedBy.join(', ')}`,
@@ -47,6 +55,7 @@ export function noteOn({ state, error, skipReason, acceptedBy, dueAt = '', attem
     .join('; ');
 }
 
-export function dataOf({ cloudEvent }: LoggedEvent): string | undefined {
+export function dataOf({ cloudEvent, erasedAt }: LoggedEvent): string | undefined {
+  if (cloudEvent && erasedAt) return '(erased)';
   return cloudEvent && (cloudEvent.dataref ?? cloudEvent.data_base64 ?? JSON.stringify(cloudEvent.data ?? null));
 }

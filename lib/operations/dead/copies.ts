@@ -18,7 +18,7 @@ function isResolved(event: EventStatus | undefined): boolean {
 }
 
 /** A message that is no copy was put there by someone else, and is left alone. */
-function refIn(body = ''): EventRef[] {
+export function refIn(body = ''): EventRef[] {
   try {
     const { log, sequence } = (JSON.parse(body) as DeadLetter).item;
     return typeof log === 'string' && log !== '' && Number.isSafeInteger(sequence) ? [{ log, sequence }] : [];

@@ -6,6 +6,7 @@ import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { findStartOfRun } from '../../store/log.ts';
 import { type EventStatus, idLog, keyLog, type Log, type StoredEvent } from '../../store/records.ts';
 import type { Progress } from '../../store/subscriptions/admin-store.ts';
+import { type Erasure, erasuresOf } from '../erase/history.ts';
 import { inTurns } from '../paging/in-turns.ts';
 import { invalid } from '../target/find-outbox.ts';
 import type { Site } from '../target/open-outbox.ts';
@@ -46,6 +47,8 @@ export interface Timeline {
   readonly events: readonly LoggedEvent[];
   /** Those that have met the key, or take one of the types shown. */
   readonly subscriptions: readonly SubscriptionPosition[];
+  /** Present for a key that has been erased. */
+  readonly erasures?: readonly Erasure[];
 }
 
 export async function timeline(site: Site, query: TimelineQuery): Promise<Timeline> {
@@ -65,12 +68,14 @@ export async function timeline(site: Site, query: TimelineQuery): Promise<Timeli
   }
   const events = stored.map((event) => toLoggedEvent(event, data));
   const positions = await Promise.all(site.subscriptions.map((each) => positionOf(site, each, log, events)));
+  const erasures = await erasuresOf(site, log);
   return {
     lastSequence: key === undefined ? events.length : last,
     events,
     subscriptions: positions.filter(
       (each) => each.position !== undefined || each.outstanding.length + each.skips.length,
     ),
+    ...(erasures.length > 0 && { erasures }),
   };
 }
 
@@ -88,7 +93,9 @@ async function positionOf(
   log: Log,
   events: readonly LoggedEvent[],
 ): Promise<SubscriptionPosition> {
-  const wanted = events.filter(({ type, state }) => type && state !== 'skipped' && matchesType(types, type));
+  const wanted = events.filter(
+    ({ type, state, erasedAt }) => type && state !== 'skipped' && !erasedAt && matchesType(types, type),
+  );
   // Without the log, a subscription keeps a position for each event, in a log of one.
   const parts = readLog
     ? [await admin.readProgress(name, log)]

@@ -2,9 +2,10 @@ import type { VNode } from 'preact';
 import type { LoggedEvent, Timeline } from '../../../../operations/index.ts';
 import { EVENT_COLUMNS } from '../../parts/event-cells.tsx';
 import { Card, Page, Refresh } from '../../parts/layout.tsx';
-import { Badge, Empty, Loaded } from '../../parts/states.tsx';
+import { Badge, Empty, Loaded, Notice } from '../../parts/states.tsx';
 import { type Column, Table } from '../../parts/table.tsx';
 import { count, Text } from '../../parts/text.tsx';
+import { moment } from '../../parts/time.tsx';
 import { href, type ViewProps } from '../../route.ts';
 import { useCall } from '../../server/use-call.ts';
 import { Positions } from './positions.tsx';
@@ -21,6 +22,14 @@ export function KeyView({ params: { key = '', from } }: ViewProps): VNode {
             <Empty title="No event has ever had this key">Letter case counts.</Empty>
           ) : (
             <>
+              {value.erasures?.map(({ through, startedAt, finishedAt, caller, requestedBy, reason }) => (
+                <Notice key={startedAt} tone={finishedAt ? 'plain' : 'warn'}>
+                  <span>
+                    An erasure up to #{through} {finishedAt ? 'ran' : 'began, and did not end,'} at {moment(startedAt)},
+                    by <Text>{requestedBy ? `${caller} for ${requestedBy}` : caller}</Text>: <Text>{reason}</Text>
+                  </span>
+                </Notice>
+              ))}
               <Positions timeline={value} of={key} />
               <Events timeline={value} of={key} />
             </>
@@ -39,7 +48,7 @@ function Events({ timeline, of: key }: { readonly timeline: Timeline; readonly o
     { head: '#', kind: 'number', cell: ({ sequence }) => sequence },
     ...[type, state, committed],
     {
-      head: 'Still owed to',
+      head: 'Outstanding for',
       cell: ({ sequence = 0 }) => (
         <span class="badges">
           {subscriptions

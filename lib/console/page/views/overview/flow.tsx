@@ -57,14 +57,22 @@ function outboxNode({ outbox, pending, dead }: Status): Unplaced {
 }
 
 function subscriptionNode(subscription: Status['subscriptions'][number]): Unplaced {
-  const { name, waiting, inFlight, deadLetters, undelivered, replay, backfilling } = subscription;
+  const { name, waiting, inFlight, deadLetters, undelivered, missed, replay, backfilling } = subscription;
   const dead = deadLetters + undelivered;
   const activity = replay ? (replay.paused ? 'paused' : 'replay') : backfilling ? 'backfill' : undefined;
   return {
     id: nodeId.subscription(name),
     href: href('dead', { where: name }),
-    tone: dead > 0 ? 'bad' : 'plain',
-    content: <Counts name={name} waiting={waiting + inFlight} word="queued" dead={dead} activity={activity} />,
+    tone: dead + missed > 0 ? 'bad' : 'plain',
+    content: (
+      <Counts
+        name={name}
+        waiting={waiting + inFlight}
+        word="queued"
+        dead={dead}
+        activity={missed > 0 ? `${number(missed)} missed` : activity}
+      />
+    ),
   };
 }
 
