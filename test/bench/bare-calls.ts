@@ -1,7 +1,10 @@
 import { BatchExecuteStatementCommand, BatchGetItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
+import { PublishBatchCommand, SNSClient } from '@aws-sdk/client-sns';
 import { clientConfig } from '../../lib/runtime/aws-calls.ts';
 import { itemKey, toEventRef } from '../../lib/store/dynamo/items.ts';
+import { TOPIC_ARN } from './fake-broker.ts';
+import { SOURCE, TYPE } from './workload.ts';
 
 const MARK = `UPDATE "outbox" SET "state"='published' SET "ttl"=? REMOVE "list" REMOVE "due" WHERE "pk"=? AND "sk"=?`;
 const STATE_ONLY = {
@@ -14,31 +17,47 @@ const inParallel = (items, size, work) =>
     Array.from({ length: Math.ceil(items.length / size) }, (_, n) => work(items.slice(n * size, (n + 1) * size))),
   );
 
-export function putEventsWith(config = {}) {
-  const client = new EventBridgeClient(config);
-  return (records) => {
-    const entry = { EventBusName: 'bench', Source: 'shop/orders', DetailType: 'shop.order.placed' };
+/** One call for the records given, with our own HTTP settings. Says whether all were accepted. */
+export function publisherTo(broker: 'bus' | 'topic') {
+  if (broker === 'topic') {
+    const client = new SNSClient(clientConfig());
+    const MessageAttributes = { type: { DataType: 'String', StringValue: TYPE } };
+    return async (records) => {
+      const entries = records.map(({ dynamodb }, n) => ({
+        Id: `${n}`,
+        Message: dynamodb.NewImage.body.S,
+        MessageAttributes,
+      }));
+      const { Failed } = await client.send(
+        new PublishBatchCommand({ TopicArn: TOPIC_ARN, PublishBatchRequestEntries: entries }),
+      );
+      return !Failed?.length;
+    };
+  }
+  const client = new EventBridgeClient(clientConfig());
+  const entry = { EventBusName: 'bench', Source: SOURCE, DetailType: TYPE };
+  return async (records) => {
     const Entries = records.map(({ dynamodb }) => ({ ...entry, Detail: dynamodb.NewImage.body.S }));
-    return client.send(new PutEventsCommand({ Entries }));
+    return (await client.send(new PutEventsCommand({ Entries }))).FailedEntryCount === 0;
   };
 }
 
-export function floor() {
-  const putEvents = putEventsWith(clientConfig());
-  return ({ Records }) => inParallel(Records, 10, putEvents);
+export function floor(broker) {
+  const publish = publisherTo(broker);
+  return ({ Records }) => inParallel(Records, 10, publish);
 }
 
-/** Our relay's reads, sends and marks at their smallest, with no answer looked at. It shows what the SDK alone costs. */
-export function sameCalls() {
-  const putEvents = putEventsWith(clientConfig());
+/** The calls of pipelined sending at their smallest, with no answer looked at. It shows what the SDK alone costs. */
+export function sameCalls(broker) {
+  const publish = publisherTo(broker);
   const dynamodb = new DynamoDBClient(clientConfig());
-  const withPredecessor = ({ dynamodb: { Keys } }) => {
+  const predecessorOf = ({ dynamodb: { Keys } }) => {
     const { log, sequence } = toEventRef(Keys);
-    return sequence > 1 ? [Keys, itemKey.event({ log, sequence: sequence - 1 })] : [Keys];
+    return sequence > 1 ? [itemKey.event({ log, sequence: sequence - 1 })] : [];
   };
   const read = (records) => {
-    const outbox = { Keys: records.flatMap(withPredecessor), ConsistentRead: true, ...STATE_ONLY };
-    return dynamodb.send(new BatchGetItemCommand({ RequestItems: { outbox } }));
+    const outbox = { Keys: records.flatMap(predecessorOf), ConsistentRead: true, ...STATE_ONLY };
+    return outbox.Keys.length > 0 && dynamodb.send(new BatchGetItemCommand({ RequestItems: { outbox } }));
   };
   const mark = (records) => {
     const Statements = records.map(({ dynamodb: { Keys } }) => ({
@@ -48,9 +67,8 @@ export function sameCalls() {
     return dynamodb.send(new BatchExecuteStatementCommand({ Statements }));
   };
   return ({ Records }) =>
-    inParallel(Records, 50, async (records) => {
-      await read(records);
-      await inParallel(records, 10, putEvents);
+    inParallel(Records, 100, async (records) => {
+      await Promise.all([read(records), inParallel(records, 10, publish)]);
       await inParallel(records, 25, mark);
     });
 }

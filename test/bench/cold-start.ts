@@ -5,8 +5,8 @@ import { build } from 'esbuild';
 import { run } from '../../lib/local/child-process.ts';
 import { ROOT } from '../../lib/local/paths.ts';
 import { LAMBDA_BUNDLING } from '../../scripts/build/lambdas.ts';
+import { relayEnv } from './contenders.ts';
 import { median, round } from './statistics.ts';
-import { RELAY_ENV } from './throughput.ts';
 
 /** The clients and commands that the relay loads at its start, and nothing else. No client is even constructed. */
 const SDK_ALONE = `
@@ -16,7 +16,7 @@ const SDK_ALONE = `
 
 async function importMs(file: string) {
   const script = `const start = performance.now(); await import(process.argv[1]); console.log(performance.now() - start);`;
-  const env = { ...process.env, ...RELAY_ENV };
+  const env = { ...process.env, ...relayEnv() };
   return Number.parseFloat(await run(process.execPath, ['--input-type=module', '--eval', script, file], { env }));
 }
 

@@ -1,27 +1,32 @@
 // One relay in a process of its own, called as a stream mapping would call it.
 import { serve } from './child.ts';
+import { TOPIC_ARN } from './fake-broker.ts';
 import { streamRecords } from './workload.ts';
 
 const TIMEOUT_MS = 60_000;
 const MAX_INVOCATIONS = 10;
 
+const [name, broker] = process.argv.slice(2);
 const bare = () => import('./bare-calls.ts');
-const prebuilt = async (name) => (await import(`../../dist/lambdas/${name}/index.mjs`)).handler;
-const peer = async (name, input) => (await import(`./peers/${name}.js`)).createHandler(input);
+const prebuilt = async (bundle) => (await import(`../../dist/lambdas/${bundle}/index.mjs`)).handler;
+const peer = async (file, input) => (await import(`./peers/${file}.js`)).createHandler(input);
+const topicArn = broker === 'topic' ? TOPIC_ARN : undefined;
 
 const handler = await {
   ours: () => prebuilt('relay'),
+  pipelined: () => prebuilt('relay'),
   sweeper: () => prebuilt('sweeper'),
-  peer: () => peer('aws-lambda-stream', {}),
-  tunedPeer: () => peer('aws-lambda-stream', { parallel: 50 }),
-  powertools: async () => peer('powertools', (await bare()).putEventsWith()),
-  floor: async () => (await bare()).floor(),
-  sameCalls: async () => (await bare()).sameCalls(),
-}[process.argv[2]]();
+  worker: () => prebuilt('worker'),
+  peer: () => peer('aws-lambda-stream', { topicArn }),
+  tunedPeer: () => peer('aws-lambda-stream', { topicArn, parallel: 50 }),
+  powertools: async () => peer('powertools', (await bare()).publisherTo(broker)),
+  floor: async () => (await bare()).floor(broker),
+  sameCalls: async () => (await bare()).sameCalls(broker),
+}[name]();
 
-function invoke(event) {
+function invoke(event, target = handler) {
   const end = Date.now() + TIMEOUT_MS;
-  return handler(event, { getRemainingTimeInMillis: () => end - Date.now() });
+  return target(event, { getRemainingTimeInMillis: () => end - Date.now() });
 }
 
 serve({
@@ -43,6 +48,14 @@ serve({
       rssMb: process.memoryUsage.rss() / 2 ** 20,
     };
   },
+
+  async work(tasks) {
+    const [worker, started] = [await prebuilt('worker'), performance.now()];
+    await invoke({ Records: tasks.map((body, n) => ({ messageId: `task-${n}`, body })) }, worker);
+    return { ms: performance.now() - started };
+  },
+
+  beginSweep: () => void invoke({}),
 
   /** The heap is read after a full collection, so that it shows what is held and not what is waiting to be freed. */
   async sweep() {

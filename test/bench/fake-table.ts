@@ -1,17 +1,14 @@
-import { earlierItems, pendingItems, type Workload } from './workload.ts';
-
 const idOf = ({ pk, sk }) => `${pk.S} ${sk.S}`;
 
-/** Answers just the DynamoDB calls that the relay and the sweeper make when the table is well. */
-export function fakeTable(workload: Workload) {
-  const pending = pendingItems(workload);
-  const earlier = earlierItems(workload);
+/** Answers just the DynamoDB calls that the relay, the sweeper and the workers make when the table is well. */
+export function fakeTable(earlier, pending) {
   const items = new Map([...earlier, ...pending].map((item) => [idOf(item), item]));
   const lists = Map.groupBy(pending, (item) => item.list.S);
   const logs = Map.groupBy(items.values(), (item) => item.pk.S);
   const publish = (item) =>
     Object.assign(item, {
       state: { S: 'published' },
+      attempts: { N: '1' },
       settledAt: item.at,
       ttl: item.at,
       list: undefined,
@@ -31,7 +28,7 @@ export function fakeTable(workload: Workload) {
   };
   const queryLog = ({ ExpressionAttributeValues: values, Limit }) => {
     const inRange = ({ sk }) => sk.S >= values[':from'].S && sk.S <= values[':to'].S;
-    return { Items: logs.get(values[':log'].S).filter(inRange).slice(0, Limit) };
+    return { Items: logs.get(values[':log']?.S)?.filter(inRange).slice(0, Limit) ?? [] };
   };
 
   return {
@@ -50,13 +47,14 @@ export function fakeTable(workload: Workload) {
         }),
       }),
       Query: (request) => (request.IndexName ? queryIndex(request) : queryLog(request)),
-      GetItem: sweeperRecordOnly,
-      UpdateItem: sweeperRecordOnly,
+      GetItem: ownRecordsOnly,
+      UpdateItem: ownRecordsOnly,
     },
   };
 }
 
-function sweeperRecordOnly({ Key }) {
-  if (Key.sk.S !== 'sweeper') throw new Error(`The benchmark expects no single call for ${idOf(Key)}.`);
+/** The sweeper's record, leases and sightings of the bus. No two functions want one lease here, so each is granted. */
+function ownRecordsOnly({ Key }) {
+  if (!Key.pk.S.startsWith('m#')) throw new Error(`The benchmark expects no single call for ${idOf(Key)}.`);
   return {};
 }

@@ -6,43 +6,50 @@ import { run } from '../../lib/local/child-process.ts';
 import { build } from '../../lib/local/deploy/cdk.ts';
 import { openEmulator } from '../../lib/local/emulator/emulator.ts';
 import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
+import { BUS_CASES, QUICK_CASES, TOPIC_CASES } from './cases.ts';
 import { measureColdStart } from './cold-start.ts';
+import { CONTENDERS } from './contenders.ts';
+import { measureRecovery, measureSweeps } from './recovery.ts';
 import { headlineOf, printResults } from './results.ts';
-import { compareRelays, HEADLINE_CASE, measureGrowth, measureSweeps } from './throughput.ts';
+import { compareRelays, measureGrowth, measureHold } from './throughput.ts';
 
-const PARTS = ['relays', 'growth', 'coldStart', 'writeCost', 'sweeps', 'lag'];
-const ROUNDS = 21;
+const QUICK_PARTS = ['relays', 'hold', 'recovery', 'growth', 'coldStart', 'writeCost'];
+const PARTS = [...QUICK_PARTS, 'topic', 'sweeps', 'lag'];
 
-const { json, quick, only } = new Command('npm run bench --')
-  .description('Compares the relay with its peers, and measures the cold start, the cost, the sweeper and the lag.')
+const options = new Command('npm run bench --')
+  .description('Compares the relay and the consumer with their peers, and measures recovery, cold start, cost and lag.')
   .option('--json', 'print the results as JSON')
   .option('--quick', 'measure only what the headline needs')
   .addOption(new Option('--only <parts...>', 'measure only these').choices(PARTS))
+  .addOption(new Option('--case <names...>', 'compare the relays on these alone').choices(Object.keys(QUICK_CASES)))
+  .addOption(new Option('--among <names...>', 'compare only these relays').choices(Object.keys(CONTENDERS)))
+  .option('--no-build', 'measure the bundles that are in dist/')
   .parse()
   .opts();
 const report = (line: string) => console.error(line);
-
-const allCases = [100, 1000].flatMap((size) =>
-  [1, 10, size].flatMap((perKey) =>
-    // A hot key takes our relay a round trip for each event, which varies little and adds up.
-    [false, true].map((later) => ({ size, perKey, later, rounds: perKey === size ? 3 : perKey === 1 ? ROUNDS : 7 })),
-  ),
-);
+const parts = options.only ?? (options.case ? ['relays'] : options.quick ? QUICK_PARTS : PARTS);
+const quickCases = (options.case ?? Object.keys(QUICK_CASES)).map((name) => QUICK_CASES[name]);
+const narrowed = (cases) => cases.map((each) => ({ ...each, among: options.among ?? each.among }));
 
 const peers = join(import.meta.dirname, 'peers');
 if (!existsSync(join(peers, 'node_modules', '.package-lock.json'))) {
   report('Installing the peers (first run only)');
   await run('npm', ['ci', '--prefix', peers, '--ignore-scripts', '--no-audit', '--no-fund']);
 }
-await build();
-const emulator = await openEmulator({ report });
-sealEnvironment(emulator.endpoint);
+if (options.build) await build();
+const needsEmulator = parts.includes('writeCost') || parts.includes('lag');
+const emulator = needsEmulator ? await openEmulator({ report }) : undefined;
+// Each contender is then pointed at its own server.
+sealEnvironment(emulator?.endpoint ?? 'http://127.0.0.1');
 
 // The last two make their clients on import, which has to follow the sealing. The lag's stack stays busy, so it is last.
 const measures = {
-  relays: () => compareRelays(quick ? [{ ...HEADLINE_CASE, rounds: ROUNDS }] : allCases, report),
-  growth: () => measureGrowth(7),
-  coldStart: () => measureColdStart(2 * ROUNDS),
+  relays: () => compareRelays(narrowed(options.quick || options.case ? quickCases : BUS_CASES), 'bus', report),
+  topic: () => compareRelays(narrowed(TOPIC_CASES), 'topic', report),
+  hold: () => measureHold(5),
+  recovery: measureRecovery,
+  growth: () => measureGrowth(5),
+  coldStart: () => measureColdStart(31),
   sweeps: measureSweeps,
   writeCost: async () => (await import('./write-cost.ts')).measureWriteCost(),
   lag: async () => (await import('./lag.ts')).measureLag(),
@@ -50,12 +57,12 @@ const measures = {
 const results = { machine: `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}` };
 try {
   for (const [part, measure] of Object.entries(measures)) {
-    if (!(only ?? (quick ? PARTS.slice(0, 4) : PARTS)).includes(part)) continue;
+    if (!parts.includes(part)) continue;
     report(`Measuring ${part}`);
     results[part] = await measure();
   }
 } finally {
-  await emulator.stop();
+  await emulator?.stop();
 }
-if (json) console.log(JSON.stringify({ headline: headlineOf(results), ...results }, null, 2));
+if (options.json) console.log(JSON.stringify({ headline: headlineOf(results), ...results }, null, 2));
 else printResults(results);

@@ -1,62 +1,32 @@
-import { awsSettings } from '../../lib/local/emulator/environment.ts';
 import { startChild } from './child.ts';
+import { CONTENDERS, load, startContender } from './contenders.ts';
 import { median, round } from './statistics.ts';
-
-export const CONTENDERS = {
-  ours: 'dynamodb-outbox',
-  peer: 'aws-lambda-stream',
-  tunedPeer: 'aws-lambda-stream, parallel: 50',
-  powertools: 'Powertools, a call a record',
-  floor: 'bare parallel publishes',
-  sameCalls: 'our calls, with no logic',
-};
 
 const REFUSED_SHARE = 0.01;
 const WARM_UPS = 10;
-export const HEADLINE_CASE = { size: 1000, perKey: 1, later: true };
-
-/** What the construct gives the prebuilt functions for one route to a bus. */
-export const RELAY_ENV = {
-  OUTBOX_TABLE: 'outbox',
-  OUTBOX_RELAY: JSON.stringify({
-    destinations: [{ kind: 'bus', arn: 'arn:aws:events:us-east-1:000000000000:event-bus/bench' }],
-    routes: [{ types: ['*'], to: [0] }],
-  }),
-};
-
-async function startContender(server, name, execArgv = []) {
-  const env = { ...awsSettings(await server.call('endpoint')), ...RELAY_ENV, POWERTOOLS_LOG_LEVEL: 'ERROR' };
-  const child = await startChild('contender.ts', [name], { env, execArgv });
-  const run = async (shape, refusedShare = 0) => {
-    const workload = { ...shape, committedAt: Date.now() - 60_000 };
-    await server.call('load', workload, refusedShare);
-    const timing = await child.call(name === 'sweeper' ? 'sweep' : 'relay', workload);
-    const verdict = await server.call('verdict');
-    // A time counts only for a run that did the whole job.
-    const unmarked = ['ours', 'sweeper'].includes(name) ? verdict.unmarked : 0;
-    if (unmarked > 0 || (refusedShare === 0 && verdict.lost > 0)) {
-      throw new Error(`${name} left work undone: ${JSON.stringify(verdict)}`);
-    }
-    return { ...timing, ...verdict };
-  };
-  return { name, run, [Symbol.dispose]: child[Symbol.dispose] };
-}
+export const DISTINCT = { size: 1000, perKey: 1, later: true };
+export const HOT_KEY = { size: 1000, perKey: 1000, later: true };
+export const SMALL = { size: 100, perKey: 1, later: true };
 
 const medianOf = (runs, field) => round(median(runs.map((run) => run[field])), 1);
 
-/** Each round runs every contender once, and starts with another. */
-export async function compareRelays(cases, report) {
+/** Each round runs every contender of a case once, and starts with another. One more round has faults. */
+export async function compareRelays(cases, broker, report) {
   using processes = new DisposableStack();
   const server = processes.use(await startChild('server.ts'));
-  const all = [];
-  for (const name of Object.keys(CONTENDERS)) all.push(processes.use(await startContender(server, name)));
-  for (let n = 0; n < WARM_UPS; n++) for (const { run } of all) await run(HEADLINE_CASE);
+  const namesIn = ({ among = Object.keys(CONTENDERS), perKey }) =>
+    // With several events to a key, the bare calls are not the ones that our relay makes.
+    among.filter((name) => name !== 'sameCalls' || perKey === 1);
+  const all = new Map();
+  for (const name of new Set(cases.flatMap(namesIn))) {
+    all.set(name, processes.use(await startContender(server, name, { broker })));
+  }
+  for (let n = 0; n < WARM_UPS; n++) for (const { run } of all.values()) await run(DISTINCT);
 
   const results = [];
-  for (const { rounds, ...shape } of cases) {
-    report(`Batch of ${shape.size}, ${shape.perKey} a key, ${shape.later ? 'later' : 'first'} events`);
-    // With several events to a key, the bare calls are not the ones that our relay makes.
-    const contenders = all.filter(({ name }) => name !== 'sameCalls' || shape.perKey === 1);
+  for (const { rounds, among, ...shape } of cases) {
+    report(`Batch of ${shape.size}, ${shape.perKey} a key, ${shape.later ? 'later' : 'first'} events, to a ${broker}`);
+    const contenders = namesIn({ among, ...shape }).map((name) => all.get(name));
     const runs = contenders.map(() => []);
     for (let turn = 0; turn < rounds * contenders.length; turn++) {
       const index = (turn + Math.floor(turn / contenders.length)) % contenders.length;
@@ -65,35 +35,34 @@ export async function compareRelays(cases, report) {
     const relays = {};
     for (const [index, { name, run }] of contenders.entries()) {
       const { lost, doubled, reordered } = await run(shape, REFUSED_SHARE);
-      const [ms, cpuMs] = ['ms', 'cpuMs'].map((field) => medianOf(runs[index], field));
-      relays[name] = { ms, cpuMs, calls: runs[index][0].calls, lost, doubled, reordered };
+      const [ms, holdMs, cpuMs] = ['ms', 'holdMs', 'cpuMs'].map((field) => medianOf(runs[index], field));
+      relays[name] = { ms, holdMs, cpuMs, calls: runs[index].at(-1).calls, lost, doubled, reordered };
     }
-    results.push({ ...shape, rounds, relays });
+    results.push({ ...shape, broker, rounds, relays });
   }
   return results;
+}
+
+/** The longest of a few holds. The worker runs after the last, with faults, to show that the whole job gets done. */
+export async function measureHold(rounds) {
+  using server = await startChild('server.ts');
+  using ours = await startContender(server, 'ours');
+  const holds = [];
+  while (holds.length < rounds - 1) holds.push((await ours.call('relay', await load(server, HOT_KEY))).ms);
+  const { holdMs, ms, lost, doubled, reordered } = await ours.run(HOT_KEY, REFUSED_SHARE);
+  return { holdMs: round(Math.max(holdMs, ...holds)), publishedInMs: round(ms), lost, doubled, reordered };
 }
 
 export async function measureGrowth(rounds) {
   using server = await startChild('server.ts');
-  using ours = await startContender(server, 'ours', ['--max-old-space-size=256']);
+  using ours = await startContender(server, 'ours', { execArgv: ['--max-old-space-size=256'] });
   const sizes = [1000, 10_000];
   const runs = sizes.map(() => []);
   for (let n = -2; n < rounds; n++) {
     for (const [index, size] of sizes.entries()) {
-      const run = await ours.run({ ...HEADLINE_CASE, size });
+      const run = await ours.run({ ...DISTINCT, size });
       if (n >= 0) runs[index].push(run);
     }
   }
   return sizes.map((size, index) => ({ size, ms: medianOf(runs[index], 'ms'), rssMb: medianOf(runs[index], 'rssMb') }));
-}
-
-export async function measureSweeps() {
-  using server = await startChild('server.ts');
-  const results = [];
-  for (const size of [10_000, 100_000]) {
-    using sweeper = await startContender(server, 'sweeper', ['--expose-gc']);
-    const { ms, heapMb, doubled, reordered } = await sweeper.run({ size, perKey: 4, later: false });
-    results.push({ size, ms: round(ms), heapMb: round(heapMb, 1), doubled, reordered });
-  }
-  return results;
 }
