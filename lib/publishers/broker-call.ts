@@ -1,25 +1,21 @@
 import { describeError } from '../events/errors.ts';
-import { clientConfig } from '../runtime/aws-calls.ts';
+import { busyClient } from '../runtime/busy-client.ts';
 import type { OutgoingMessage, PublishResult } from './publisher.ts';
 
 export const ACCEPTED: PublishResult = { status: 'accepted' };
 export const NO_RESULT: PublishResult = { status: 'failed', reason: 'The response did not mention this entry' };
 
-/** The relay retries, and counts its attempts, so the SDK must not retry underneath it. */
-export function brokerClientConfig(
+/** The user's client, or one of our own. The relay retries, and counts its attempts, so ours must not retry underneath it. */
+export function brokerClient<Client extends { send: unknown }>(
+  given: unknown,
+  Sdk: new (config: object) => Client,
   arn: string,
-): ReturnType<typeof clientConfig> & { maxAttempts: number; region?: string } {
+): Pick<Client, 'send'> {
   const region = arn.startsWith('arn:') ? arn.split(':')[3] : undefined;
-  return { ...clientConfig(), maxAttempts: 1, ...(region && { region }) };
-}
-
-/** The user's client, or one that is made when it is needed. Most sweeps send nothing, and so make none. */
-export function onFirstUse<Client>(given: unknown, create: () => Client): () => Client {
-  let client = given as Client | undefined;
-  return () => {
-    client ??= create();
-    return client;
-  };
+  return (
+    (given as Client | undefined) ??
+    busyClient((config) => new Sdk({ ...config, maxAttempts: 1, ...(region && { region }) }))
+  );
 }
 
 /** One entry can make a broker refuse a whole call. Then each goes alone, and only the one at fault is refused. */

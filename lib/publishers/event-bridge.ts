@@ -1,6 +1,6 @@
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { OutboxError } from '../events/errors.ts';
-import { ACCEPTED, brokerClientConfig, NO_RESULT, onFirstUse, publishIsolating } from './broker-call.ts';
+import { ACCEPTED, brokerClient, NO_RESULT, publishIsolating } from './broker-call.ts';
 import { busFinder, busNameOf } from './find-bus.ts';
 import { watchPresence } from './presence.ts';
 import type { OutgoingMessage, Publisher, PublishResult } from './publisher.ts';
@@ -34,7 +34,7 @@ export function eventBridgePublisher(options: EventBridgePublisherOptions): Publ
   if (typeof eventBus !== 'string' || eventBus === '') {
     throw new OutboxError('INVALID_CONFIG', "eventBus is missing. Give the bus's name or ARN.");
   }
-  const client = onFirstUse(options.client, () => new EventBridgeClient(brokerClientConfig(eventBus)));
+  const client = brokerClient(options.client, EventBridgeClient, eventBus);
 
   const send = async (messages: readonly OutgoingMessage[], abortSignal: AbortSignal): Promise<PublishResult[]> => {
     const entries = messages.map(({ source, type, body }) => ({
@@ -43,7 +43,7 @@ export function eventBridgePublisher(options: EventBridgePublisherOptions): Publ
       DetailType: type,
       Detail: body,
     }));
-    const { Entries = [] } = await client().send(new PutEventsCommand({ Entries: entries }), { abortSignal });
+    const { Entries = [] } = await client.send(new PutEventsCommand({ Entries: entries }), { abortSignal });
     return messages.map((_, index) => {
       const { EventId, ErrorCode, ErrorMessage = '' } = Entries[index] ?? {};
       if (!ErrorCode) return EventId ? ACCEPTED : NO_RESULT;

@@ -6,14 +6,14 @@ export function busNameOf(eventBus: string): string {
 }
 
 /** An answer counts only if it is about the very bus: one of that name in this account says nothing of another's. */
-export function busFinder(client: () => Pick<EventBridgeClient, 'send'>, eventBus: string): Finder {
+export function busFinder(client: Pick<EventBridgeClient, 'send'>, eventBus: string): Finder {
   const busName = busNameOf(eventBus);
   // Where the ARN is not found the name is tried, and whichever worked goes first from then on.
   let names = [...new Set([eventBus, busName])];
 
   const findAs = async (Name: string, abortSignal: AbortSignal): Promise<string | undefined> => {
     try {
-      const bus = await client().send(new DescribeEventBusCommand({ Name }), { abortSignal });
+      const bus = await client.send(new DescribeEventBusCommand({ Name }), { abortSignal });
       const isTheBus = eventBus === busName ? bus.Name === busName : bus.Arn === eventBus;
       return isTheBus ? String(bus.CreationTime?.getTime() ?? '') : undefined;
     } catch (error) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { PublishBatchCommand, type PublishBatchRequestEntry, SNSClient } from '@aws-sdk/client-sns';
 import { OutboxError } from '../events/errors.ts';
-import { ACCEPTED, brokerClientConfig, NO_RESULT, onFirstUse, publishIsolating } from './broker-call.ts';
+import { ACCEPTED, brokerClient, NO_RESULT, publishIsolating } from './broker-call.ts';
 import type { OutgoingMessage, Publisher, PublishResult } from './publisher.ts';
 
 const MAX_ENTRIES = 10;
@@ -49,7 +49,7 @@ export function snsPublisher(options: SnsPublisherOptions): Publisher {
     );
   }
   const fifo = options.fifo ?? topicName.endsWith('.fifo');
-  const client = onFirstUse(options.client, () => new SNSClient(brokerClientConfig(topicArn)));
+  const client = brokerClient(options.client, SNSClient, topicArn);
 
   const toEntry = (message: OutgoingMessage, index: number): PublishBatchRequestEntry => ({
     Id: String(index),
@@ -62,7 +62,7 @@ export function snsPublisher(options: SnsPublisherOptions): Publisher {
 
   const send = async (messages: readonly OutgoingMessage[], abortSignal: AbortSignal): Promise<PublishResult[]> => {
     const command = new PublishBatchCommand({ TopicArn: topicArn, PublishBatchRequestEntries: messages.map(toEntry) });
-    const { Successful = [], Failed = [] } = await client().send(command, { abortSignal });
+    const { Successful = [], Failed = [] } = await client.send(command, { abortSignal });
     const results = messages.map(() => NO_RESULT);
     for (const { Id } of Successful) results[Number(Id)] = ACCEPTED;
     for (const { Id, Code = '', Message = '' } of Failed) {

@@ -17,7 +17,8 @@ import type { PositionStore } from './subscriptions/position-store.ts';
 
 /** Reads are strongly consistent, except that of the index. Results line up with the arguments. */
 export interface EventStore {
-  readStatuses(refs: readonly EventRef[]): Promise<(EventStatus | undefined)[]>;
+  /** With `stateOnly` the answer is cheaper to decode, and its other attributes must not be used. */
+  readStatuses(refs: readonly EventRef[], options?: { stateOnly: true }): Promise<(EventStatus | undefined)[]>;
   readEvents(refs: readonly EventRef[]): Promise<(StoredEvent | undefined)[]>;
   /** In order. A page may be short, and is empty only when nothing is in range. */
   readLog(log: Log, range: { from: number; to?: number; limit: number }): Promise<StoredEvent[]>;

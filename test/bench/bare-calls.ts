@@ -1,7 +1,7 @@
 import { BatchExecuteStatementCommand, BatchGetItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { PublishBatchCommand, SNSClient } from '@aws-sdk/client-sns';
-import { clientConfig } from '../../lib/runtime/aws-calls.ts';
+import { busyClient } from '../../lib/runtime/busy-client.ts';
 import { itemKey, toEventRef } from '../../lib/store/dynamo/items.ts';
 import { TOPIC_ARN } from './fake-broker.ts';
 import { SOURCE, TYPE } from './workload.ts';
@@ -20,7 +20,7 @@ const inParallel = (items, size, work) =>
 /** One call for the records given, with our own HTTP settings. Says whether all were accepted. */
 export function publisherTo(broker: 'bus' | 'topic') {
   if (broker === 'topic') {
-    const client = new SNSClient(clientConfig());
+    const client = busyClient((config) => new SNSClient(config));
     const MessageAttributes = { type: { DataType: 'String', StringValue: TYPE } };
     return async (records) => {
       const entries = records.map(({ dynamodb }, n) => ({
@@ -34,7 +34,7 @@ export function publisherTo(broker: 'bus' | 'topic') {
       return !Failed?.length;
     };
   }
-  const client = new EventBridgeClient(clientConfig());
+  const client = busyClient((config) => new EventBridgeClient(config));
   const entry = { EventBusName: 'bench', Source: SOURCE, DetailType: TYPE };
   return async (records) => {
     const Entries = records.map(({ dynamodb }) => ({ ...entry, Detail: dynamodb.NewImage.body.S }));
@@ -50,7 +50,7 @@ export function floor(broker) {
 /** The calls of pipelined sending at their smallest, with no answer looked at. It shows what the SDK alone costs. */
 export function sameCalls(broker) {
   const publish = publisherTo(broker);
-  const dynamodb = new DynamoDBClient(clientConfig());
+  const dynamodb = busyClient((config) => new DynamoDBClient(config));
   const predecessorOf = ({ dynamodb: { Keys } }) => {
     const { log, sequence } = toEventRef(Keys);
     return sequence > 1 ? [itemKey.event({ log, sequence: sequence - 1 })] : [];

@@ -109,11 +109,11 @@ test('a fresh record is not read, unless this process has been there or the swee
   const [one, two, three, four, five] = fresh(await justCommitted(await write(FIVE)));
   expect(await keysRead([one])).toEqual([]);
   expect(await keysRead(await justCommitted([two]))).toEqual([refOf('a1').sequence]);
-  expect(await keysRead(await justCommitted([two]))).toEqual([2, 1]);
+  expect(await keysRead(await justCommitted([two]))).toEqual([1, 2]);
   await keysRead(await justCommitted([four]));
-  expect(await keysRead(await justCommitted([three]))).toEqual([3, 2]);
+  expect(await keysRead(await justCommitted([three]))).toEqual([2, 3]);
   travel(3000);
-  expect(await keysRead([five])).toEqual([5, 4]);
+  expect(await keysRead([five])).toEqual([4, 5]);
   expect(to.accepted).toEqual(FIVE);
 });
 

@@ -46,6 +46,7 @@ export interface Run extends RelayParts, Deadline {
   readonly store: Pick<Store, 'readLog' | 'markFailed' | 'markDead' | 'reschedule' | 'setLease'>;
   readonly clock: Clock;
   readonly tally: Tally;
+  readonly states: Batcher<EventRef, Pick<EventStatus, 'sequence' | 'state'> | undefined>;
   readonly statuses: Batcher<EventRef, EventStatus | undefined>;
   readonly events: Batcher<EventRef, StoredEvent | undefined>;
   readonly marks: Batcher<Publication, boolean>;
@@ -92,6 +93,7 @@ export function startRun(parts: RelayParts, deadline: Deadline, hops = 0): Run {
     },
     clock,
     tally: { published: 0, failed: 0, retried: 0, dead: 0, destinations: new Map(), lagsMs: [] },
+    states: createBatcher({ ...reads, run: (refs) => store.readStatuses(refs, { stateOnly: true }) }),
     statuses: createBatcher({ ...reads, run: (refs) => store.readStatuses(refs) }),
     events: createBatcher({ ...reads, run: (refs) => store.readEvents(refs) }),
     marks: createBatcher({

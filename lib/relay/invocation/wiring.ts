@@ -1,3 +1,5 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { busyClient } from '../../runtime/busy-client.ts';
 import { fromEnv } from '../../runtime/environment.ts';
 import { overrides } from '../../runtime/overrides.ts';
 import { connector } from '../../store/connect.ts';
@@ -16,7 +18,10 @@ interface RelayOverrides {
 /** Checks the options once, and returns what wires each invocation to AWS and to the log. */
 export function partsFrom(options: RelayOptions): () => RelayParts {
   const routing = createRouting(options);
-  const connect = connector(options);
+  const connect = connector({
+    ...options,
+    client: options.client ?? busyClient((config) => new DynamoDBClient(config)),
+  });
 
   return () => {
     const log = invocationLog();

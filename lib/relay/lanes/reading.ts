@@ -2,7 +2,7 @@ import { hasExpired, isSettled } from '../../events/ordering.ts';
 import { findStartOfRun } from '../../store/log.ts';
 import type { EventRef, EventStatus, StoredEvent } from '../../store/records.ts';
 import type { Run } from '../invocation/shared-calls.ts';
-import type { Known, Lane } from './lane.ts';
+import type { Known, Lane, Wakeup } from './lane.ts';
 
 const PAGE_SIZE = { strict: 25, pipelined: 100 };
 
@@ -10,11 +10,15 @@ const PAGE_SIZE = { strict: 25, pipelined: 100 };
 export async function readWoken(run: Run, lane: Lane): Promise<Known | undefined> {
   const { log, wakeups } = lane;
   const lowest = wakeups[0]?.sequence ?? 1;
-  const reads = wakeups.map(
-    (wakeup) => wakeup.untouched ?? (wakeup.body === undefined ? run.events : run.statuses).add(wakeup),
-  );
-  if (lowest > 1) reads.push(run.statuses.add({ log, sequence: lowest - 1 }));
-  const statuses = await Promise.all(reads);
+  const areFresh = wakeups.every(({ untouched }) => untouched);
+  // Where the events are read too, their predecessor shares the call.
+  const readingBefore =
+    lowest > 1 ? (areFresh ? run.states : run.statuses).add({ log, sequence: lowest - 1 }) : undefined;
+  const read = (wakeup: Wakeup): Promise<EventStatus | undefined> | EventStatus =>
+    wakeup.untouched ?? (wakeup.body === undefined ? run.events : run.statuses).add(wakeup);
+  const [beforeLowest, statuses] = areFresh
+    ? [await readingBefore, wakeups.map(({ untouched }) => untouched)]
+    : await Promise.all([readingBefore, Promise.all(wakeups.map(read))]);
 
   const woken = new Map<number, StoredEvent>();
   let first: number | undefined;
@@ -31,7 +35,7 @@ export async function readWoken(run: Run, lane: Lane): Promise<Known | undefined
   // The relay answers only for its own records. The others go on from a settled event to whatever lies behind it.
   const next = first ?? (lane.owner === 'relay' ? undefined : lastFound);
   if (next === undefined) return undefined;
-  const before = next === lowest ? statuses[wakeups.length] : woken.get(next - 1);
+  const before = next === lowest ? beforeLowest : woken.get(next - 1);
   return { next, woken, page: [], before, atFront: false, atEnd: false, sent: 0, unasked: 0 };
 }
 

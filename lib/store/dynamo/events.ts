@@ -25,6 +25,7 @@ import {
 import { type Change, type DynamoTable, getItems, pauseToRetry, updateItem } from './table.ts';
 
 export const MAX_MARKS_PER_CALL = 25;
+const STATE_ATTRIBUTES = ['pk', 'sk', 'state'];
 
 /** Put as "nothing else", so that an item with a damaged state can still be marked dead. */
 const IS_PENDING = {
@@ -49,7 +50,7 @@ export function dynamoEvents(table: DynamoTable): EventStore {
   });
 
   return {
-    readStatuses: (refs) => read(refs, toEventStatus, STATUS_ATTRIBUTES),
+    readStatuses: (refs, options) => read(refs, toEventStatus, options ? STATE_ATTRIBUTES : STATUS_ATTRIBUTES),
     readEvents: (refs) => read(refs, toStoredEvent),
     readLog: (log, range) => readLog(table, log, range),
     markPublished: (publications) => markPublished(table, publications),
