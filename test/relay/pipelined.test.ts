@@ -104,7 +104,8 @@ test('a fresh record is not read, unless this process has been there or the swee
       .calls('BatchGetItem')
       .flatMap(({ input }) =>
         Object.values<{ Keys }>(input.RequestItems)[0].Keys.map(({ sk }) => Number(sk.S.slice(2))),
-      );
+      )
+      .sort();
   };
   const [one, two, three, four, five] = fresh(await justCommitted(await write(FIVE)));
   expect(await keysRead([one])).toEqual([]);

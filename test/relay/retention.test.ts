@@ -102,10 +102,12 @@ describe('the object of a large event', () => {
   test('is kept when the commit landed and its writer never heard', async () => {
     const { outbox, objects, sweep } = await start();
     aws.on('TransactWriteItems', loseResponse, { times: 1 });
-    aws.on('TransactWriteItems', awsError('AccessDeniedException'));
+    for (const operation of ['TransactWriteItems', 'GetItem', 'BatchGetItem'])
+      aws.on(operation, awsError('AccessDeniedException'));
     await expect(outbox.transaction((tx) => tx.emit(Noted, { name: 'a1', text }))).rejects.toMatchObject({
       code: 'COMMIT_UNKNOWN',
     });
+    aws.reset();
     expect(await sweep({ afterMs: 2 * DAY })).toMatchObject({ published: 1 });
     expect(await objects()).toBe(1);
   });

@@ -3,8 +3,6 @@ import type { Halt } from '../attempts/timing.ts';
 
 /** A hint that an event may need sending. It can be late, doubled or out of order; the table decides. */
 export interface Wakeup extends EventRef {
-  /** From a stream record. A body never changes, so it need not be read again. */
-  readonly body?: string;
   readonly committedAt?: number;
   /** The whole event, from a stream record so fresh that nobody can have worked on it. It is not read again. */
   readonly untouched?: StoredEvent;

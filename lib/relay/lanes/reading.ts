@@ -2,7 +2,7 @@ import { hasExpired, isSettled } from '../../events/ordering.ts';
 import { findStartOfRun } from '../../store/log.ts';
 import type { EventRef, EventStatus, StoredEvent } from '../../store/records.ts';
 import type { Run } from '../invocation/shared-calls.ts';
-import type { Known, Lane, Wakeup } from './lane.ts';
+import type { Known, Lane } from './lane.ts';
 
 const PAGE_SIZE = { strict: 25, pipelined: 100 };
 
@@ -10,26 +10,21 @@ const PAGE_SIZE = { strict: 25, pipelined: 100 };
 export async function readWoken(run: Run, lane: Lane): Promise<Known | undefined> {
   const { log, wakeups } = lane;
   const lowest = wakeups[0]?.sequence ?? 1;
-  const areFresh = wakeups.every(({ untouched }) => untouched);
-  // Where the events are read too, their predecessor shares the call.
-  const readingBefore =
-    lowest > 1 ? (areFresh ? run.states : run.statuses).add({ log, sequence: lowest - 1 }) : undefined;
-  const read = (wakeup: Wakeup): Promise<EventStatus | undefined> | EventStatus =>
-    wakeup.untouched ?? (wakeup.body === undefined ? run.events : run.statuses).add(wakeup);
-  const [beforeLowest, statuses] = areFresh
+  const readingBefore = lowest > 1 ? run.states.add({ log, sequence: lowest - 1 }) : undefined;
+  const [beforeLowest, events] = wakeups.every(({ untouched }) => untouched)
     ? [await readingBefore, wakeups.map(({ untouched }) => untouched)]
-    : await Promise.all([readingBefore, Promise.all(wakeups.map(read))]);
+    : await Promise.all([readingBefore, Promise.all(wakeups.map((each) => each.untouched ?? run.events.add(each)))]);
 
   const woken = new Map<number, StoredEvent>();
   let first: number | undefined;
   let lastFound: number | undefined;
-  wakeups.forEach(({ sequence, body, committedAt, untouched }, index) => {
-    const status = statuses[index];
-    if (status ? isSettled(status) : hasExpired(committedAt, run.clock.now())) lane.done.add(sequence);
-    if (!status) return;
-    woken.set(sequence, untouched || body === undefined ? (status as StoredEvent) : { ...status, body });
+  wakeups.forEach(({ sequence, committedAt }, index) => {
+    const event = events[index];
+    if (event ? isSettled(event) : hasExpired(committedAt, run.clock.now())) lane.done.add(sequence);
+    if (!event) return;
+    woken.set(sequence, event);
     lastFound = sequence;
-    if (!isSettled(status)) first ??= sequence;
+    if (!isSettled(event)) first ??= sequence;
   });
 
   // The relay answers only for its own records. The others go on from a settled event to whatever lies behind it.

@@ -13,7 +13,7 @@ export interface Freshness {
 }
 
 /**
- * Reading an event's state keeps it from being sent twice, or while it is dead or backing off. A record needs no such
+ * Reading an event keeps it from being sent twice, while it is dead or backing off, or once erased. A record needs no such
  * read if the sweeper's head start has not run out, and this process has not got that far in its key. A record that
  * another process had in those two seconds costs a duplicate. A delayed event can be cancelled, and is always read.
  */

@@ -1,7 +1,7 @@
 import type { DynamoDBRecord, DynamoDBStreamEvent } from 'aws-lambda';
 import { OutboxError } from '../../events/errors.ts';
 import { originOf } from '../../events/identity.ts';
-import { bodyOf, type Item, numberIn, text, toEventRef, toStoredEvent } from '../../store/dynamo/items.ts';
+import { type Item, numberIn, text, toEventRef, toStoredEvent } from '../../store/dynamo/items.ts';
 import { shardIn } from '../../store/dynamo/work-index.ts';
 import { TABLE } from '../../store/layout.ts';
 import type { Wakeup } from '../lanes/lane.ts';
@@ -40,15 +40,13 @@ export function toWakeups(records: readonly DynamoDBRecord[], freshness: Freshne
     const image = asItem(dynamodb.NewImage ?? dynamodb.Keys ?? {});
     const ref = eventName === 'INSERT' ? toEventRef(image) : undefined;
     if (!ref) continue;
-    const body = bodyOf(image);
-    const event = body === undefined ? undefined : toStoredEvent(image, ref);
+    const event = toStoredEvent(image, ref);
     const writtenAt = (dynamodb.ApproximateCreationDateTime ?? 0) * 1000;
     wakeups.push({
       log: ref.log,
       sequence: ref.sequence,
-      body,
       committedAt: numberIn(image.at),
-      untouched: event && freshness.isUntouched(event, writtenAt, now) ? event : undefined,
+      untouched: event.body !== undefined && freshness.isUntouched(event, writtenAt, now) ? event : undefined,
       itemIdentifier: dynamodb.SequenceNumber ?? '',
       shard: shardIn(image),
     });
