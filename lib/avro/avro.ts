@@ -102,7 +102,9 @@ function decode(type: Type | undefined, bytes: Uint8Array, version: number): unk
   try {
     return fromAvro(type, type.fromBuffer(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)));
   } catch (cause) {
-    const message = `The data does not fit the Avro schema of version ${version}. Was the schema changed without raising the version?`;
+    const message = /precision loss/.test(describeError(cause))
+      ? 'The data has a long that is too near 2^53, or beyond it, for JavaScript to read exactly. Have it sent as text.'
+      : `The data does not fit the Avro schema of version ${version}. Was the schema changed without raising the version?`;
     throw new OutboxError('UNREADABLE_EVENT', message, { cause });
   }
 }

@@ -1,16 +1,20 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Change, diffContracts } from '../contracts/diff/contracts.ts';
-import { readContract } from '../contracts/document/contract.ts';
+import { type Contract, type ReadOptions, readContract } from '../contracts/document/contract.ts';
+import { adviceOn, assertSelectable, type Failure, type Selection } from '../contracts/document/selection.ts';
 import { exportDocument } from '../contracts/export/document.ts';
 import { type Format, formatDocument } from '../contracts/export/format.ts';
 import { selectPublicEvents } from '../contracts/export/selection.ts';
 import { checkAvro } from '../contracts/generate/check-avro.ts';
-import { generateDefinitions } from '../contracts/generate/definitions.ts';
+import { failuresIn, generateDefinitions } from '../contracts/generate/definitions.ts';
 import { escapeUnprintable } from '../contracts/generate/literals.ts';
+import { warningsOn } from '../contracts/generate/warnings.ts';
 import { loadConfig } from '../loading/config.ts';
 import { loadOptionalPeer } from '../loading/optional-peer.ts';
 import type { OutboxConfig } from '../modules/config.ts';
+
+const MAX_FAILURES_SHOWN = 20;
 
 interface OutputOptions {
   readonly out?: string;
@@ -32,21 +36,33 @@ export function runExport(options: OutputOptions & { config?: string; format?: F
   });
 }
 
-export function runGenerate(file: string, options: OutputOptions): Promise<void> {
+export function runGenerate(file: string, options: OutputOptions & Selection): Promise<void> {
   return withPrintableErrors(async () => {
-    const contract = readContract(file);
-    const avroEvents = [...contract.events.values()].filter(({ avro }) => avro);
-    if (avroEvents.length > 0) {
-      const avsc = await loadOptionalPeer<{ default: typeof import('avsc') }>('avsc', { neededBy: 'An Avro payload' });
-      for (const event of avroEvents) checkAvro(event, avsc.default.Type);
-    }
-    deliver(generateDefinitions(contract), file, options);
+    const contract = readContract(file, options);
+    assertSelectable(options, [contract.choices]);
+    const events = [...contract.events.values()];
+    const avsc = events.some(({ avro }) => avro)
+      ? await loadOptionalPeer<{ default: typeof import('avsc') }>('avsc', { neededBy: 'An Avro payload' })
+      : undefined;
+    refuseFailures(
+      [contract],
+      failuresIn(contract, (event) => avsc && checkAvro(event, avsc.default.Type)),
+    );
+    const code = generateDefinitions(contract);
+    for (const warning of warningsOn(events)) tell(`warning: ${warning}`);
+    deliver(code, file, options);
   });
 }
 
-export function runDiff(before: string, after: string, options: { json?: boolean }): Promise<void> {
+export function runDiff(before: string, after: string, options: ReadOptions & { json?: boolean }): Promise<void> {
   return withPrintableErrors(async () => {
-    const changes = diffContracts(readContract(before), readContract(after));
+    const contracts = [readContract(before, options), readContract(after, options)] as const;
+    assertSelectable(
+      options,
+      contracts.map(({ choices }) => choices),
+    );
+    refuseFailures(contracts);
+    const changes = diffContracts(...contracts);
     const count = changes.filter(({ breaking }) => breaking).length;
     const summary = `${count || 'No'} breaking change${count === 1 ? '' : 's'}.`;
     const lines = options.json
@@ -57,8 +73,18 @@ export function runDiff(before: string, after: string, options: { json?: boolean
   });
 }
 
+/** Leaving a message out is the user's decision. The first failure is the command's error, and the others go before it. */
+function refuseFailures(contracts: readonly Contract[], more: readonly Failure[] = []): void {
+  const failures = [...contracts.flatMap((contract) => contract.failures), ...more];
+  const [first, ...others] = new Set(failures.map(({ error }) => error.message));
+  if (first === undefined) return;
+  for (const message of others.slice(0, MAX_FAILURES_SHOWN)) tell(`error: ${message}`);
+  const total = Math.max(...contracts.map((contract) => contract.events.size + contract.failures.length));
+  throw new Error(first + adviceOn(failures, total));
+}
+
 function describeChange({ breaking, channel, event, path, message }: Change): string {
-  const subject = event === undefined ? `channel ${channel}` : `event ${event}`;
+  const subject = event === undefined ? (channel === undefined ? 'document' : `channel ${channel}`) : `event ${event}`;
   return `${breaking ? 'breaking' : 'harmless'}  ${subject}${path ? `, ${path}` : ''}: ${message}`;
 }
 

@@ -1,4 +1,4 @@
-import type { Shape } from './shape/shape.ts';
+import { meantBy, type Shape } from './shape/shape.ts';
 
 /** Plain text, or the path of a field. */
 export type KeyPart = string | readonly string[];
@@ -8,7 +8,8 @@ export function parseKeyTemplate(template: string): KeyPart[] {
 }
 
 /** Whether all data of this shape has text or a number at the path. */
-export function isKeyField({ form }: Shape, path: readonly string[]): boolean {
+export function isKeyField(shape: Shape, path: readonly string[]): boolean {
+  const { form } = meantBy(shape);
   const [name, ...rest] = path;
   if (form.kind === 'union') return !form.wrapperKeys && form.members.every((member) => isKeyField(member, path));
   if (name === undefined) {

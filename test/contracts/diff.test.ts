@@ -13,14 +13,19 @@ describe.each([
   ['a new enum value', { enum: ['a'] }, { enum: ['a', 'b'] }, 'can now be "b"'],
   ['text for an enum', { enum: ['a'] }, text, 'can now be any text'],
   ['a higher maximum', { ...integer, maximum: 5 }, { ...integer, maximum: 6 }, 'maximum went from 5 to 6'],
-  ['an inclusive bound', { exclusiveMinimum: 0 }, { minimum: 0 }, 'minimum went from 0 (exclusive) to 0'],
+  [
+    'an inclusive bound',
+    { type: 'number', exclusiveMinimum: 0 },
+    { minimum: 0 },
+    'minimum went from 0 (exclusive) to 0',
+  ],
   ['64 bits', { ...integer, format: 'int32' }, { ...integer, format: 'int64' }, 'went from'],
   ['a smaller step', { multipleOf: 10 }, { multipleOf: 5 }, 'multiple of 10'],
-  ['longer text', { maxLength: 5 }, text, 'maximum length went from 5 to none'],
+  ['longer text', { ...text, maxLength: 5 }, text, 'maximum length went from 5 to none'],
   ['a lost format', { ...text, format: 'uuid' }, text, 'format "uuid"'],
-  ['a lost pattern', { pattern: '^a' }, text, 'pattern "^a"'],
-  ['an empty list', { minItems: 1 }, { type: 'array' }, 'minimum number of items'],
-  ['repeats', { uniqueItems: true }, { type: 'array' }, 'can now repeat'],
+  ['a lost pattern', { ...text, pattern: '^a' }, text, 'pattern "^a"'],
+  ['an empty list', { type: 'array', minItems: 1 }, { type: 'array' }, 'minimum number of items'],
+  ['repeats', { type: 'array', uniqueItems: true }, { type: 'array' }, 'can now repeat'],
   ['a wider tuple', { items: [text, integer] }, { items: [text, { type: 'number' }] }, 'fraction'],
   ['wider map values', { additionalProperties: integer }, { additionalProperties: {} }, 'anything'],
   ['a removed field', object({ a: text, b: text }), object({ a: text }), '.b: was removed'],
@@ -99,7 +104,8 @@ describe('channels and events', () => {
 
   it('survive a move from AsyncAPI 2 to 3', async () => {
     const old = { asyncapi: '2.6.0', channels: { main: { subscribe: { message: { name: 'thing', payload: text } } } } };
-    expect((await diff(old, withPayload(text))).changes).toEqual([]);
+    const operations = { tell: { action: 'send', channel: { $ref: '#/channels/main' } } };
+    expect((await diff(old, { ...withPayload(text), operations })).changes).toEqual([]);
   });
 
   it('are reported in lines', async () => {
@@ -122,15 +128,21 @@ describe('Avro', () => {
     ['int', 'long', 1],
     ['long', 'int', 0],
     ['float', 'double', 1],
-    ['double', 'int', 0],
+    ['double', 'int', 1],
     ['string', ['null', 'string'], 1],
-    [['null', 'string'], 'string', 0],
+    [['null', 'string'], 'string', 1],
+    [['null', 'string'], ['string', 'null'], 1],
+    [['null', 'string'], ['null'], 0],
+    [symbols(['A', 'B']), symbols(['B', 'A']), 1],
+    [symbols(['A', 'B']), symbols(['A']), 0],
+    [record([], 'R'), { ...record([], 'R'), doc: 'Ours.' }, 0],
+    [record([], 'R'), { ...record([], 'R'), namespace: 'other' }, 1],
     [symbols(['A']), symbols(['A', 'B']), 1],
-    [symbols(['A'], { default: 'A' }), symbols(['A', 'B'], { default: 'A' }), 0],
+    [symbols(['A'], { default: 'A' }), symbols(['A', 'B'], { default: 'A' }), 1],
     [symbols(['A']), symbols(['A'], { name: 'F' }), 1],
     [{ type: 'fixed', name: 'F', size: 4 }, { type: 'fixed', name: 'F', size: 8 }, 1],
     [{ type: 'long', logicalType: 'timestamp-millis' }, { type: 'long', logicalType: 'timestamp-micros' }, 1],
-    [record([], 'R'), record([{ name: 'b', type: 'int', default: 0 }], 'R'), 0],
+    [record([], 'R'), record([{ name: 'b', type: 'int', default: 0 }], 'R'), 1],
     [record([{ name: 'b', type: 'int' }], 'R'), record([], 'R'), 1],
     [record([], 'R'), record([], 'S'), 1],
   ])('%j to %j exits with %i', async (before, after, code) => {

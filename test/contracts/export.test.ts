@@ -129,7 +129,8 @@ describe('export, generate and export again', () => {
     expect(first).not.toContain('x-partition-key');
     const { module } = await generate(save(first));
     expect(() => module.User.key({ id: 'a' })).toThrow('Pass `key` to emit');
-    expect(await exported({ contract: module.contract })).toBe(first);
+    const second = await exported({ contract: module.contract });
+    expect([...(await diff(first, second)).changes, ...(await diff(second, first)).changes]).toEqual([]);
   });
 });
 

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
+import { documentWith, randomSchemas } from './random-schemas.ts';
 import {
   accepts,
   asyncapi,
@@ -106,7 +107,16 @@ describe('generated definitions', () => {
       taken.method = 'CHEQUE';`,
       'usage.ts',
     );
-    const others = [await generate(save(awkwardDocument)), await generate(save(recursiveDocument))];
+    const documents = [awkwardDocument, recursiveDocument, documentWith(await randomSchemas(60))].map((one) =>
+      save(one),
+    );
+    const others = [];
+    for (const file of [
+      ...documents,
+      ...['int64', 'no-payload', 'parent-lists-children'].map((name) => fixture(`${name}.yaml`)),
+    ]) {
+      others.push(await generate(file));
+    }
     const { config } = ts.readConfigFile(join(repository, 'tsconfig.json'), ts.sys.readFile);
     const { options } = ts.parseJsonConfigFileContent(config, ts.sys, repository);
     const files = [usage, usage.replace('usage', 'billing'), ...others.map(({ file }) => file)];
@@ -172,11 +182,10 @@ describe('generated definitions', () => {
 
 it.each([
   [
-    'a condition',
-    withPayload(object({ a: { if: { type: 'string' } } })),
-    /:\d+: at #\/channels\/main\/messages\/thing\/payload\/properties\/a\/if: `if` cannot be expressed/,
+    'a rule that depends on the order of validation',
+    withPayload(object({ a: { unevaluatedProperties: false } })),
+    /:\d+: at #\/channels\/main\/messages\/thing\/payload\/properties\/a\/unevaluatedProperties: .* cannot be expressed/,
   ],
-  ['a negation', withPayload({ not: { type: 'string' } }), /payload\/not: `not` cannot be expressed/],
   ['a mistyped type', withPayload({ type: 'strng' }), /payload\/type: "strng" is not a JSON Schema type/],
   [
     'a bad pattern',
@@ -185,7 +194,6 @@ it.each([
   ],
   ['a bound that is text', withPayload({ type: 'number', minimum: '1); run(' }), /minimum: expected a number/],
   ['a contradiction', withPayload({ allOf: [{ type: 'string' }, { type: 'number' }] }), /no data can match/],
-  ['no payload', withPayload(undefined), /messages\/thing: this message has no `payload`/],
   [
     'Protobuf',
     withPayload({ schemaFormat: 'application/vnd.google.protobuf', schema: '' }),

@@ -21,11 +21,12 @@ it.each([
   ['UTF-16 BE', utf16(`\uFEFF${text}`).swap16()],
   ['UTF-16 and no mark', utf16(text)],
   ['JSON and tabs', json],
+  ['a YAML comment above JSON', `# Billing\n${json}`],
   ['JSON in UTF-16', utf16(`\uFEFF${crlf(json)}`)],
 ])('gives the same code for a contract saved with %s', async (_, content) => {
   const expected = await asyncapi('generate', fixture('billing.yaml'));
   expect(expected.stdout).toContain('café');
-  expect(await asyncapi('generate', save(content))).toEqual(expected);
+  expect((await asyncapi('generate', save(content))).stdout).toBe(expected.stdout);
 });
 
 it('expands YAML anchors and merges', async () => {
@@ -49,6 +50,46 @@ it.each([
   ['deep brackets', '['.repeat(1_000_000), /nested more than 200 deep/],
   ['deep lists', '- '.repeat(1_000_000), /nested more than 200 deep/],
   ['aliases that multiply', `a0: &a0 x\n${aliases}`, /more than 500000 values/],
+  [
+    'aliases that repeat a long text',
+    `a: &a ${'x'.repeat(100_000)}\nb: [${'*a, '.repeat(3000)}]`,
+    /:2: .* 10000000 bytes/,
+  ],
+  [
+    '$refs that repeat a long text',
+    withPayload(
+      object(Object.fromEntries(Array.from({ length: 3000 }, (_, n) => [`f${n}`, { ...ref('Long'), minLength: n }]))),
+      { Long: { type: 'string', description: 'x'.repeat(100_000) } },
+    ),
+    /10000000 bytes/,
+  ],
+  [
+    'Avro types that repeat a long text',
+    {
+      ...withAvro(record(Array.from({ length: 3000 }, (_, n) => ({ name: `f${n}`, type: ref('Long') })))),
+      components: { schemas: { Long: { type: 'string', doc: 'x'.repeat(100_000) } } },
+    },
+    /10000000 bytes/,
+  ],
+  ['a Markdown fence', `\`\`\`yaml\n${text}\`\`\`\n`, /:1: .*Markdown fence/],
+  ['a Markdown fence below a sentence', `Here it is:\n\n~~~json\n${json}\n~~~\n`, /:3: .*Markdown fence/],
+  [
+    'no-break spaces as indentation',
+    text.replace(/^ +/gm, (found) => '\u00a0'.repeat(found.length)),
+    /:3: .*no-break space/,
+  ],
+  ['one line indented with them', text.replace('  title', '\u00a0\u00a0title'), /:3: .*no-break space/],
+  [
+    'a no-break space after a colon',
+    text.replace('sku: { type: string }', 'sku: { type:\u00a0string }'),
+    /no-break space/,
+  ],
+  ['a comment above JSON', `// Billing\n${json}`, /:1: .*comment/],
+  ['a block comment above JSON', `/* Billing:\n * ours */\n${json}`, /:1: .*comment/],
+  ['a comment inside JSON', json.replace('"required"', '// ours\n"required"'), /comment/],
+  ['curly quotes', text.replace('[EUR, NOK]', '[“EUR”, “NOK”]'), /curly quotes/],
+  ['a loop of not', withPayload(ref('A'), { A: { not: ref('A') } }), /refers to itself endlessly/],
+  ['a hidden file', withPayload({ $ref: '.env' }), /hidden file/],
   ['an alias inside itself', 'a: &a [*a]', /refers to itself endlessly/],
   [
     'a loop of $refs',

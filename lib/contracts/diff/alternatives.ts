@@ -1,70 +1,65 @@
-import { quote } from '../document/place.ts';
-import { allows } from '../shape/scalars.ts';
-import type { OpaqueRule, Scalar, Shape } from '../shape/shape.ts';
-import { breaking, type Finding, harmless } from './finding.ts';
+import { MAX_ALTERNATIVES } from '../limits.ts';
+import type { FormOf, Shape } from '../shape/shape.ts';
+import { quote } from '../source/place.ts';
 
-/** The shapes that a value may have, with nested unions spread out. */
-export function alternativesOf(shape: Shape): Shape[] {
-  const found = new Set([shape]);
-  for (const { form } of found) if (form.kind === 'union') for (const member of form.members) found.add(member);
-  return [...found].filter(({ form }) => form.kind !== 'union');
+/** One of the shapes that a value may have. It is no union. */
+export interface Alternative {
+  readonly shape: Shape;
+  /** What the value must not match: a `not`, or the other members of a `oneOf`. */
+  readonly excluded: readonly Exclusion[];
 }
 
-/** Whether two objects are different members of a union: by a field's fixed value, or by their Avro names. */
-export function isTaggedApart(before: Shape, after: Shape): boolean {
-  const [was, now] = [before.form, after.form];
-  if (was.kind !== 'object' || now.kind !== 'object') return false;
-  return (
-    before.identity !== after.identity ||
-    [...was.fields].some(
-      ([
-        name,
-        {
-          shape: { form },
-        },
-      ]) => {
-        const other = now.fields.get(name)?.shape.form;
-        return (
-          form.kind === 'values' &&
-          other?.kind === 'values' &&
-          !other.values.some((value) => form.values.includes(value))
-        );
-      },
-    )
-  );
+export interface Exclusion {
+  readonly shape: Shape;
+  readonly keyword: 'not' | 'oneOf';
 }
 
-export function compareValues(expected: readonly Shape[], sent: Shape, values: readonly Scalar[]): Finding[] {
-  const isAllowed = (value: Scalar): boolean =>
-    expected.some((one) => allows(one.form, value, one.place) && lostRules(one, sent).length === 0);
-  const added = values.filter((value) => !isAllowed(value));
-  const enums = expected.filter(({ form }) => form.kind === 'values' && typeof form.values[0] === 'string');
-  const twin =
-    typeof values[0] === 'string' ? (enums.find(({ identity }) => identity === sent.identity) ?? enums[0]) : undefined;
-  const findings = twin ? compareUnmodelled(twin, sent) : [];
-  if (added.length === 0) return findings;
-  const message = `can now be ${added.slice(0, 10).map(quote).join(', ')}${added.length > 10 ? ', …' : ''}`;
-  const hasFallback = twin?.form.kind === 'values' && twin.form.hasFallback;
-  return [
-    ...findings,
-    hasFallback ? harmless(`${message}, which old consumers read as the default`) : breaking(message),
-  ];
-}
+const known = new WeakMap<Shape, Alternative[]>();
 
-export function compareUnmodelled(before: Shape, after: Shape): Finding[] {
-  const findings = lostRules(before, after).map(({ place }) =>
-    breaking(`its \`${place.key}\` rule changed, which may allow more`),
-  );
-  if (before.identity && before.identity !== after.identity) {
-    findings.push(
-      breaking(`was the Avro type (${before.identity}), and is now (${after.identity || describe(after)})`),
+/** A shape's alternatives, with nested unions spread out. */
+export function alternativesOf(shape: Shape): Alternative[] {
+  const { form, rules, place } = shape;
+  let found = known.get(shape);
+  if (found) return found;
+  if (form.kind === 'union') found = spread(form);
+  else {
+    const excluded = rules.flatMap((rule): Exclusion[] =>
+      rule.kind === 'not' ? [{ shape: rule.shape, keyword: 'not' }] : [],
     );
+    found = [{ shape, excluded }];
   }
-  return findings;
+  if (found.length > MAX_ALTERNATIVES) place.fail('these unions are too large to compare. Split them.');
+  known.set(shape, found);
+  return found;
 }
 
-export function describeAll(shapes: readonly Shape[]): string {
-  return [...new Set(shapes.map(describe))].join(' or ') || 'never there';
+function spread({ members, rivals, toldApartBy }: FormOf<'union'>): Alternative[] {
+  // Subtypes overlap by design, so that a `oneOf` of them excludes nothing.
+  const all = (toldApartBy === 'inheritance' ? [] : (rivals?.() ?? [])).map(
+    (shape): Exclusion => ({ shape, keyword: 'oneOf' }),
+  );
+  const found = members.flatMap((member, index) => {
+    const others = all.filter((_, other) => other !== index);
+    return alternativesOf(member).map((one) =>
+      others.length > 0 ? { ...one, excluded: [...one.excluded, ...others] } : one,
+    );
+  });
+  return [...new Set(found)];
+}
+
+/** Whether two objects are different members of a union, by a field's fixed value. */
+export function isTaggedApart({ form: was }: Shape, { form: now }: Shape): boolean {
+  if (was.kind !== 'object' || now.kind !== 'object') return false;
+  return [...was.fields].some(([name, { shape }]) => {
+    const [one, other] = [shape.form, now.fields.get(name)?.shape.form];
+    return (
+      one.kind === 'values' && other?.kind === 'values' && !other.values.some((value) => one.values.includes(value))
+    );
+  });
+}
+
+export function describeAll(alternatives: readonly Alternative[]): string {
+  return [...new Set(alternatives.map(({ shape }) => describe(shape)))].join(' or ') || 'never there';
 }
 
 export function describe({ form }: Shape): string {
@@ -78,8 +73,4 @@ export function describe({ form }: Shape): string {
     array: 'a list',
     object: 'an object',
   }[form.kind];
-}
-
-function lostRules(before: Shape, after: Shape): OpaqueRule[] {
-  return before.opaque.filter((rule) => !after.opaque.some(({ fingerprint }) => fingerprint === rule.fingerprint));
 }

@@ -1,15 +1,17 @@
-import type { Channel, Contract } from '../document/contract.ts';
-import type { ContractEvent } from '../document/message.ts';
-import { quote } from '../document/place.ts';
-import type { Shape } from '../shape/shape.ts';
-import { breaking, type Finding, harmless, under } from './finding.ts';
+import type { Contract } from '../document/contract.ts';
+import { readOperations } from '../document/operations.ts';
+import type { Facts } from '../source/facts.ts';
+import { compareChannels, successorOf } from './channels.ts';
+import { compareEvents, compareForSenders } from './events.ts';
+import { compareFacts } from './facts.ts';
+import { breaking, type Finding, harmless } from './finding.ts';
 import { ShapeComparer } from './shapes.ts';
 
-/** Attributes of an envelope that are compared on their own, or that only repeat the message's other fields. */
-const COMPARED_APART = /^\.(data|data_base64|datacontenttype|dataversion)(?![\w$])/;
+const MODELLED = ['asyncapi', 'info', 'defaultContentType', 'channels', 'operations', 'components', '$schema'];
 
 export interface Change {
   readonly breaking: boolean;
+  /** With neither a channel nor an event, the change is to the document, such as to a server. */
   readonly channel?: string;
   readonly event?: string;
   /** Where in the message, such as `data.items[].sku`. */
@@ -19,7 +21,6 @@ export interface Change {
 
 /** What changes for the consumers of one contract when the producer moves to another. Breaking changes come first. */
 export function diffContracts(before: Contract, after: Contract): Change[] {
-  const comparer = new ShapeComparer();
   const changes: Change[] = [];
   const report = (subject: Pick<Change, 'channel' | 'event'>, findings: readonly Finding[]): void => {
     for (const { isBreaking, path, message } of findings) {
@@ -27,78 +28,47 @@ export function diffContracts(before: Contract, after: Contract): Change[] {
     }
   };
 
+  const [oldOperations, newOperations] = [readOperations(before), readOperations(after)];
   const added = new Set(after.channels);
   for (const channel of before.channels) {
-    // Consumers know a channel by its address, so one that was only renamed in the document is the same.
-    const sameAddress = after.channels.filter(({ address }) => address !== undefined && address === channel.address);
-    const isNamesake = ({ name }: Channel): boolean => name === channel.name;
-    const successor = sameAddress.find(isNamesake) ?? sameAddress[0] ?? after.channels.find(isNamesake);
+    const successor = successorOf(channel, after);
     if (successor) added.delete(successor);
-    report(
-      { channel: channel.name },
-      successor ? compareChannels(channel, successor, after) : [breaking('was removed')],
-    );
+    const was = { channel, contract: before, operations: oldOperations };
+    const now = successor && { channel: successor, contract: after, operations: newOperations };
+    report({ channel: channel.name }, now ? compareChannels(was, now) : [breaking('was removed')]);
   }
   for (const { name } of added) report({ channel: name }, [harmless('was added')]);
 
+  const received = new Set(oldOperations.flatMap(({ action, types }) => (action === 'receive' ? types : [])));
+  const [forConsumers, forSenders] = [new ShapeComparer(), new ShapeComparer({ mayOmit: true })];
   for (const event of new Set([...before.events.keys(), ...after.events.keys()])) {
     const [was, now] = [before.events.get(event), after.events.get(event)];
-    report(
-      { event },
-      was && now ? compareEvents(was, now, comparer) : [was ? breaking('was removed') : harmless('was added')],
-    );
+    if (!was || !now) {
+      report({ event }, [was ? breaking('was removed') : harmless('was added')]);
+      continue;
+    }
+    const findings = compareEvents(was, now, forConsumers.compare);
+    const mayNarrow = received.has(event) && !findings.some(({ isBreaking }) => isBreaking);
+    const narrowed = mayNarrow ? compareForSenders(was, now, forSenders.compare) : [];
+    report({ event }, [...narrowed, ...findings.filter(({ path }) => !narrowed.some((one) => one.path === path))]);
   }
+
+  report({}, compareDocuments(documentFacts(before), documentFacts(after)));
   return changes.sort((a, b) => +b.breaking - +a.breaking);
 }
 
-function compareChannels(was: Channel, now: Channel, after: Contract): Finding[] {
-  const moved = (['kind', 'address'] as const).filter((key) => was[key] !== undefined && was[key] !== now[key]);
-  const dropped = was.types.filter((type) => after.events.has(type) && !now.types.includes(type));
-  return [
-    ...moved.map((key) => breaking(`its ${key} went from ${quote(was[key])} to ${quote(now[key])}`)),
-    ...dropped.map((type) => breaking(`no longer carries ${type}`)),
-    ...now.types.filter((type) => !was.types.includes(type)).map((type) => harmless(`now carries ${type}`)),
-  ];
+/** AsyncAPI 2 refers to security schemes by name, so no `$ref` leads to them. */
+function documentFacts({ root, reader }: Contract): Facts {
+  const schemes = reader.isVersion2 ? reader.facts.read([root.at('components').at('securitySchemes')]) : [];
+  return new Map([
+    ...reader.facts.read([root], MODELLED),
+    ...[...schemes].map(([path, value]) => [`securitySchemes.${path}`, value] as const),
+  ]);
 }
 
-function compareEvents(was: ContractEvent, now: ContractEvent, comparer: ShapeComparer): Finding[] {
-  if (was.encoding !== now.encoding) return [breaking(`its encoding went from ${was.encoding} to ${now.encoding}`)];
-  const compare = (before?: Shape, after?: Shape): Finding[] => {
-    if (!before) return [];
-    return after ? comparer.compare(before, after) : [breaking('is no longer described')];
-  };
-  const findings = [
-    ...under('data', compare(was.data, now.data)),
-    ...under('headers', compare(was.headers, now.headers)),
-  ];
-  if (!was.envelope !== !now.envelope) {
-    findings.push(breaking(`its data is ${now.envelope ? 'now' : 'no longer'} wrapped in a CloudEvent`));
-  } else {
-    findings.push(
-      ...under(
-        'envelope',
-        compare(was.envelope, now.envelope).filter(({ path }) => !COMPARED_APART.test(path)),
-      ),
-    );
-  }
-  if (was.version !== now.version) {
-    findings.push(
-      breaking(`its version went from ${was.version} to ${now.version}. Consumers need the new definition first`),
-    );
-  } else if (was.avro?.layout !== now.avro?.layout) {
-    const problem = 'its Avro bytes are laid out differently';
-    findings.push(
-      now.envelope
-        ? breaking(`${problem}, and travel without their schema. Raise its version`)
-        : harmless(`${problem}, so consumers must get the writer's schema, from a registry for example`),
-    );
-  }
-  const [oldKey, newKey] = [was.keyTemplate?.text(), now.keyTemplate?.text()];
-  if (was.hasKey && !now.hasKey) findings.push(breaking('no longer has a key, and so no order'));
-  else if (oldKey !== undefined && newKey !== undefined && oldKey !== newKey) {
-    findings.push(
-      breaking(`its key went from ${quote(oldKey)} to ${quote(newKey)}, which changes what arrives in order`),
-    );
-  }
-  return findings;
+/** A server or a security scheme may be added. */
+function compareDocuments(before: Facts, after: Facts): Finding[] {
+  const entryOf = (path: string): string | undefined => /^(servers|securitySchemes)\.[^.]+/.exec(path)?.[0];
+  const entries = new Set([...before.keys()].map(entryOf));
+  return compareFacts(before, after, (path) => entryOf(path) !== undefined && !entries.has(entryOf(path)));
 }

@@ -1,6 +1,6 @@
-import { quote } from '../document/place.ts';
 import { isMultiple, isWithin } from '../shape/scalars.ts';
 import type { Bound, FormOf, Size } from '../shape/shape.ts';
+import { quote } from '../source/place.ts';
 import { breaking, type Finding, harmless } from './finding.ts';
 
 export function compareNumbers(before: FormOf<'number'>, after: FormOf<'number'>): Finding[] {
@@ -8,12 +8,22 @@ export function compareNumbers(before: FormOf<'number'>, after: FormOf<'number'>
   const isKept = (step: number): boolean => steps.some((now) => isMultiple(now, step));
   if (before.isInteger && !isKept(1)) return [breaking('was a whole number, and can now have a fraction')];
   return [
+    ...before.formats
+      .filter((format) => !keepsFormat(after, format))
+      .map((format) => breaking(`need no longer fit the format ${quote(format)}`)),
     ...compareBounds('minimum', before.min, after.min, -1),
     ...compareBounds('maximum', before.max, after.max, 1),
     ...before.multiples
       .filter((step) => !isKept(step))
       .map((step) => breaking(`need no longer be a multiple of ${step}`)),
   ];
+}
+
+function keepsFormat({ formats, min, max }: FormOf<'number'>, format: string): boolean {
+  // The bounds hold what int32 says.
+  if (format === 'int32' || formats.includes(format)) return true;
+  if (format === 'double') return formats.includes('float') || formats.includes('int32');
+  return format === 'int64' && [min, max].every((bound) => bound && Math.abs(bound.value) < 2 ** 63);
 }
 
 export function compareStrings(before: FormOf<'string'>, after: FormOf<'string'>): Finding[] {

@@ -1,127 +1,117 @@
-import { propertyAccess } from '../generate/literals.ts';
 import { MAX_COMPARISONS } from '../limits.ts';
-import { type FormOf, isNever, type Shape } from '../shape/shape.ts';
-import {
-  alternativesOf,
-  compareUnmodelled,
-  compareValues,
-  describe,
-  describeAll,
-  isTaggedApart,
-} from './alternatives.ts';
-import { breaking, countBreaking, type Finding, harmless, under } from './finding.ts';
-import { compareNumbers, compareSizes, compareStrings } from './scalars.ts';
+import { uncheckedAmong } from '../shape/formats.ts';
+import { allows } from '../shape/scalars.ts';
+import type { Form, FormOf, Scalar, Shape } from '../shape/shape.ts';
+import { quote } from '../source/place.ts';
+import { type Alternative, alternativesOf, describe, describeAll, isTaggedApart } from './alternatives.ts';
+import { compareArrays, compareObjects, isObject } from './containers.ts';
+import { compareSchemaFacts } from './facts.ts';
+import { breaking, type Compare, countBreaking, distinct, type Finding, fewest } from './finding.ts';
+import { compareExclusions, compareRules } from './rules.ts';
+import { compareNumbers, compareStrings } from './scalars.ts';
 
 /** A shared schema can be reached along exponentially many paths. */
 const MAX_FINDINGS = 100;
 
 type Results = Map<Shape, Map<Shape, Finding[]>>;
 
-/** Finds where a producer of one shape can send what a consumer of an earlier shape does not expect. */
+/**
+ * Finds where a producer of one shape can send what a consumer of an earlier shape does not expect.
+ * What it cannot prove harmless is breaking.
+ */
 export class ShapeComparer {
   readonly #broken: Results = new Map();
   readonly #assumed: Results = new Map();
-  #brokenCount = 0;
+  readonly #mayOmit: boolean;
+  readonly #reliedOn = new WeakSet<Finding[]>();
+  #wasMistaken = false;
   #comparisons = 0;
 
-  compare(before: Shape, after: Shape): Finding[] {
-    // A recursive pair is assumed sound while it is being compared. Once a pair proves broken, whatever was
-    // concluded from such assumptions is worked out again.
-    for (;;) {
-      const known = this.#brokenCount;
-      const findings = this.#pair(before, after);
-      if (this.#brokenCount === known) return findings;
-      this.#assumed.clear();
-    }
+  /** With `mayOmit`, the later shape need not name a field that was optional. */
+  constructor({ mayOmit = false } = {}) {
+    this.#mayOmit = mayOmit;
   }
 
-  #pair(before: Shape, after: Shape): Finding[] {
+  readonly compare: Compare = (before, after) => {
+    // A recursive pair is assumed sound while it is being compared. If it was relied on and proves broken, whatever
+    // was concluded from assumptions is worked out again.
+    for (;;) {
+      this.#wasMistaken = false;
+      const findings = this.#pair(before, after);
+      if (!this.#wasMistaken) return findings;
+      this.#assumed.clear();
+    }
+  };
+
+  readonly #pair: Compare = (before, after) => {
     const known = this.#broken.get(before)?.get(after) ?? this.#assumed.get(before)?.get(after);
-    if (known) return known;
+    if (known) {
+      this.#reliedOn.add(known);
+      return known;
+    }
     if (++this.#comparisons > MAX_COMPARISONS) after.place.fail('these unions are too large to compare. Split them.');
     const store = (results: Results, found: Finding[]): void => {
       results.set(before, (results.get(before) ?? new Map()).set(after, found));
     };
-    store(this.#assumed, []);
+    const assumption: Finding[] = [];
+    store(this.#assumed, assumption);
     const findings = this.#differences(before, after)
       .sort((a, b) => +b.isBreaking - +a.isBreaking)
       .slice(0, MAX_FINDINGS);
     const isBroken = countBreaking(findings) > 0;
-    if (isBroken) this.#brokenCount++;
+    if (isBroken && this.#reliedOn.has(assumption)) this.#wasMistaken = true;
     store(isBroken ? this.#broken : this.#assumed, findings);
     return findings;
-  }
+  };
 
   #differences(before: Shape, after: Shape): Finding[] {
-    const [expected, sent] = [alternativesOf(before), alternativesOf(after)];
-    const findings = sent.flatMap((one) =>
-      one.form.kind === 'values' ? compareValues(expected, one, one.form.values) : this.#closest(expected, one),
+    const expected = alternativesOf(before);
+    return distinct(
+      alternativesOf(after).flatMap((sent) => {
+        const { form } = sent.shape;
+        return form.kind === 'values' ? this.#values(expected, sent, form) : this.#closest(expected, sent);
+      }),
     );
-    return [...new Map(findings.map((finding) => [finding.path + finding.message, finding])).values()];
   }
 
-  /** Compares with the alternative that fits best, which is the one that the change was made to. */
-  #closest(expected: readonly Shape[], sent: Shape): Finding[] {
-    const alike = expected.filter(({ form }) => form.kind === sent.form.kind || form.kind === 'any');
-    if (alike.length === 0) return [breaking(`was ${describeAll(expected)}, and can now be ${describe(sent)}`)];
-    const tagged = alike.filter((one) => !isTaggedApart(one, sent));
-    let best: Finding[] | undefined;
-    for (const one of tagged.length > 0 ? tagged : alike) {
-      const findings = expected.length === 1 ? this.#alike(one, sent) : this.#pair(one, sent);
-      if (!best || (countBreaking(findings) - countBreaking(best) || findings.length - best.length) < 0)
-        best = findings;
-      if (best.length === 0) break;
-    }
-    return best ?? [];
+  #values(expected: readonly Alternative[], sent: Alternative, form: FormOf<'values'>): Finding[] {
+    const added: Scalar[] = [];
+    const findings = form.values.flatMap((value) => {
+      const allowing = expected.filter(
+        ({ shape }) => allows(shape.form, value, shape.place) && !dependsOnFormat(shape.form, form, value),
+      );
+      if (allowing.length === 0) added.push(value);
+      const alone = { ...sent, shape: { ...sent.shape, form: { ...form, values: [value] } } };
+      return fewest(allowing, (one) => this.#alike(one, alone));
+    });
+    const shown = `${added.slice(0, 10).map(quote).join(', ')}${added.length > 10 ? ', …' : ''}`;
+    return added.length > 0 ? [breaking(`can now be ${shown}`), ...findings] : findings;
   }
 
-  #alike(before: Shape, after: Shape): Finding[] {
+  #closest(expected: readonly Alternative[], sent: Alternative): Finding[] {
+    const alike = expected.filter(({ shape }) => shape.form.kind === sent.shape.form.kind || shape.form.kind === 'any');
+    if (alike.length === 0) return [breaking(`was ${describeAll(expected)}, and can now be ${describe(sent.shape)}`)];
+    const tagged = alike.filter((one) => !isTaggedApart(one.shape, sent.shape));
+    return fewest(tagged.length > 0 ? tagged : alike, (one) => this.#alike(one, sent));
+  }
+
+  #alike(earlier: Alternative, later: Alternative): Finding[] {
+    const [before, after] = [earlier.shape, later.shape];
     const [was, now] = [before.form, after.form];
-    const findings = compareUnmodelled(before, after);
+    const findings: Finding[] = [];
     if (was.kind === 'number' && now.kind === 'number') findings.push(...compareNumbers(was, now));
     if (was.kind === 'string' && now.kind === 'string') findings.push(...compareStrings(was, now));
-    if (was.kind === 'array' && now.kind === 'array') findings.push(...this.#arrays(was, now));
-    if (was.kind === 'object' && now.kind === 'object') findings.push(...this.#objects(was, now, after));
-    return findings;
+    if (was.kind === 'array' && now.kind === 'array') findings.push(...compareArrays(was, now, this.#pair));
+    if (isObject(before) && isObject(after)) findings.push(...compareObjects(before, after, this.#pair, this.#mayOmit));
+    if (was.kind !== 'any' || before.facts) findings.push(...compareSchemaFacts(before.facts, after.facts));
+    findings.push(...compareRules(before, after, this.#pair));
+    // A value that its own member does not allow is reported as that, whatever else it may match.
+    return countBreaking(findings) > 0 ? findings : [...findings, ...compareExclusions(earlier, later, this.#pair)];
   }
+}
 
-  #arrays(was: FormOf<'array'>, now: FormOf<'array'>): Finding[] {
-    const findings = compareSizes('number of items', was.size, now.size);
-    if (was.isUnique && !now.isUnique && now.size.max > 1) findings.push(breaking('can now repeat an item'));
-    const length = Math.max(was.leading.length, now.leading.length);
-    for (let index = 0; index <= length && index < Math.min(was.size.max, now.size.max); index++) {
-      const found = this.#pair(was.leading[index] ?? was.rest, now.leading[index] ?? now.rest);
-      findings.push(...under(index < length ? `[${index}]` : '[]', found));
-    }
-    return findings;
-  }
-
-  #objects(was: FormOf<'object'>, now: FormOf<'object'>, { place }: Shape): Finding[] {
-    const anything: Shape = { form: { kind: 'any' }, place, notes: {}, opaque: [] };
-    const findings = compareSizes('number of fields', was.size, now.size);
-    for (const name of new Set([...was.fields.keys(), ...now.fields.keys()])) {
-      findings.push(...under(propertyAccess(name), this.#field(name, was, now)));
-    }
-    if (was.rest && !(now.rest && isNever(now.rest))) {
-      if (isNever(was.rest)) findings.push(breaking('allowed no other fields, and now does'));
-      else findings.push(...under('.*', this.#pair(was.rest, now.rest ?? anything)));
-    }
-    if (was.keys) findings.push(...under(' (its keys)', this.#pair(was.keys, now.keys ?? anything)));
-    return findings;
-  }
-
-  #field(name: string, was: FormOf<'object'>, now: FormOf<'object'>): Finding[] {
-    const [before, after] = [was.fields.get(name), now.fields.get(name)];
-    if (!after || (before && isNever(after.shape) && !isNever(before.shape))) return [breaking('was removed')];
-    if (!before) {
-      if (was.rest && isNever(was.rest)) return [breaking('was added to an object that allowed no other fields')];
-      return [harmless('was added'), ...(was.rest ? this.#pair(was.rest, after.shape) : [])];
-    }
-    const findings = this.#pair(before.shape, after.shape);
-    if (before.isRequired === after.isRequired) return findings;
-    return [
-      before.isRequired ? breaking('was required, and is now optional') : harmless('is now required'),
-      ...findings,
-    ];
-  }
+/** Whether a format that cannot be checked here may refuse a value which the later form does not hold to it. */
+function dependsOnFormat(was: Form, now: FormOf<'values'>, value: Scalar): boolean {
+  const formats = typeof value === 'string' && (was.kind === 'string' || was.kind === 'values') ? was.formats : [];
+  return uncheckedAmong(formats ?? []).some((format) => !now.formats?.includes(format));
 }

@@ -1,9 +1,12 @@
 import { EXTENSIONS } from '../extensions.ts';
 import { JsonSchemaReader } from '../shape/from-json-schema.ts';
-import { assertFinite } from '../shape/shape.ts';
-import { type ContractEvent, readEvent } from './message.ts';
-import { type Place, quote } from './place.ts';
-import { References } from './references.ts';
+import { FactReader } from '../source/facts.ts';
+import { type Place, quote } from '../source/place.ts';
+import { References } from '../source/references.ts';
+import { type ContractEvent, readEvents } from './events.ts';
+import { followIfPossible, listMessages, membersOf } from './listing.ts';
+import type { Reader } from './payload.ts';
+import { type Choices, type Failure, isAmong, type Selection } from './selection.ts';
 
 export interface Channel {
   readonly name: string;
@@ -11,6 +14,7 @@ export interface Channel {
   readonly kind?: string;
   readonly description?: string;
   readonly types: readonly string[];
+  readonly place: Place;
 }
 
 /** What an AsyncAPI document says, whichever its version. */
@@ -20,63 +24,58 @@ export interface Contract {
   readonly description?: string;
   readonly channels: readonly Channel[];
   readonly events: ReadonlyMap<string, ContractEvent>;
+  /** The event type of each message, by the id of its place. */
+  readonly typesByPlace: ReadonlyMap<string, string>;
+  /** The selected messages that could not be read, and so are not among the events. */
+  readonly failures: readonly Failure[];
+  readonly choices: Choices;
   readonly root: Place;
+  readonly reader: Reader;
 }
 
-/** A message, and what the document calls it where it is used. */
-interface Use {
-  readonly message: Place;
-  readonly names: readonly (string | undefined)[];
+export interface ReadOptions extends Selection {
+  /** Keys that count for nothing where their meaning is not known, such as an extension. */
+  readonly ignore?: readonly string[];
 }
 
-export function readContract(file: string): Contract {
-  return contractIn(new References(file));
+export function readContract(file: string, options: ReadOptions = {}): Contract {
+  return contractIn(new References(file), options);
 }
 
-export function contractIn(references: References): Contract {
+export function contractIn(references: References, options: ReadOptions = {}): Contract {
   const { root } = references;
   const isVersion2 = majorVersionOf(root) === 2;
-  const reader = { references, schemas: new JsonSchemaReader(references), isVersion2 };
-  const events = new Map<string, ContractEvent>();
-  const typeByPlace = new Map<string, string>();
+  const facts = new FactReader(references, options.ignore);
+  const reader = { references, facts, schemas: new JsonSchemaReader(references, facts), isVersion2 };
+  const addressOf = (entry: Place): string | undefined =>
+    isVersion2 ? entry.key : followIfPossible(entry, references).at('address').text();
+  const namesOf = (entry: Place): string[] => [entry.key, addressOf(entry) ?? entry.key];
 
-  function add({ message, names }: Use): string {
-    const place = references.follow(message);
-    const known = typeByPlace.get(place.id);
-    if (known) return known;
-    const event = readEvent(place, place.pointer.startsWith('#/components/') ? [place.key, ...names] : names, reader);
-    const twin = events.get(event.type)?.place;
-    if (twin && JSON.stringify(twin.value) !== JSON.stringify(place.value)) {
-      place.fail(`this message and ${twin.pointer} are both ${quote(event.type)}. Give each a \`name\` of its own.`);
-    }
-    events.set(event.type, event);
-    typeByPlace.set(place.id, event.type);
-    return event.type;
-  }
-
-  const channels = membersOf(root.at('channels')).map((entry): Channel => {
-    const channel = references.follow(entry);
-    const uses = isVersion2
-      ? ['subscribe', 'publish'].flatMap((verb) => usesIn(references.follow(channel.at(verb)), entry.key, references))
-      : membersOf(channel.at('messages')).map((message) => ({ message, names: [message.key] }));
-    return {
-      name: entry.key,
-      address: isVersion2 ? entry.key : channel.at('address').text(),
-      kind: channel.at(EXTENSIONS.kind).text(),
-      description: channel.at('description').text(),
-      types: [...new Set(uses.map(add))],
-    };
+  const all = membersOf(root.at('channels'));
+  const entries = all.filter((entry) => !options.channel || isAmong(options.channel, namesOf(entry)));
+  const listings = listMessages(entries, references, isVersion2).filter(
+    (one) => !options.channel || one.channels.length > 0,
+  );
+  const { byListing, failures, names } = readEvents(listings, options, reader);
+  const typesByChannel = new Map(entries.map(({ key }) => [key, new Set<string>()]));
+  for (const [{ channels }, { type }] of byListing) for (const name of channels) typesByChannel.get(name)?.add(type);
+  const channels = entries.map((entry): Channel => {
+    const place = references.follow(entry);
+    const [kind, description] = [EXTENSIONS.kind, 'description'].map((key) => place.at(key).text());
+    const types = [...(typesByChannel.get(entry.key) ?? [])];
+    return { name: entry.key, address: addressOf(entry), kind, description, types, place };
   });
-  for (const message of membersOf(root.at('components').at('messages'))) {
-    const choices = references.follow(message).at('oneOf');
-    for (const one of choices.exists ? choices.items() : [message]) add({ message: one, names: [message.key] });
-  }
-  assertFinite([...events.values()].flatMap(({ data }) => data ?? []));
 
   const [title, version, description] = ['title', 'version', 'description'].map((key) =>
     root.at('info').at(key).text(),
   );
-  return { title, version, description, channels, events, root };
+  return {
+    ...{ title, version, description, failures, root, reader },
+    channels: options.message ? channels.filter(({ types }) => types.length > 0) : channels,
+    events: new Map([...byListing.values()].map((event) => [event.type, event])),
+    typesByPlace: new Map([...byListing].map(([{ place }, { type }]) => [place.id, type])),
+    choices: { messages: names, channels: all.map(namesOf) },
+  };
 }
 
 function majorVersionOf(root: Place): number {
@@ -85,17 +84,4 @@ function majorVersionOf(root: Place): number {
   const version = place.text() ?? root.fail('this is not an AsyncAPI document: it has no `asyncapi` field.');
   const major = /^v?([23])(\.|$)/.exec(version.trim())?.[1];
   return major ? Number(major) : place.fail(`AsyncAPI ${quote(version)} is not supported. Convert it to 2.6 or 3.x.`);
-}
-
-function membersOf(map: Place): Place[] {
-  return map.members().filter(({ key, isMap }) => isMap || !key.startsWith('x-'));
-}
-
-function usesIn(operation: Place, channelName: string, references: References): Use[] {
-  const message = references.follow(operation.at('message'));
-  if (!message.exists) return [];
-  const names = [channelName, operation.at('operationId').text()];
-  const choices = message.at('oneOf');
-  if (!choices.exists) return [{ message, names }];
-  return choices.items().map((one) => ({ message: one, names: [] }));
 }

@@ -1,7 +1,7 @@
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import type { EventDefinition } from '../../events/definition.ts';
 import { describeError, OutboxError } from '../../events/errors.ts';
-import type { Json } from '../document/place.ts';
+import type { Json } from '../source/place.ts';
 
 type JsonMap = Record<string, Json>;
 

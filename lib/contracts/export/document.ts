@@ -4,9 +4,9 @@ import type { EventDefinition } from '../../events/definition.ts';
 import { matchesType } from '../../events/type-pattern.ts';
 import type { ContractChannel, ContractConfig } from '../config.ts';
 import { contractIn } from '../document/contract.ts';
-import { type Json, Place } from '../document/place.ts';
-import { References } from '../document/references.ts';
 import { EXTENSIONS } from '../extensions.ts';
+import { type Json, Place } from '../source/place.ts';
+import { References } from '../source/references.ts';
 import { jsonSchemaOf, placeSchema, reserveKey } from './data-schema.ts';
 import { ENVELOPE } from './envelope.ts';
 import { keyTemplateOf } from './key-rule.ts';
@@ -59,6 +59,7 @@ export function exportDocument(contract: ContractConfig, events: readonly EventD
   // Reading it back proves that generate and diff will take it, and tells which fields a key can rely on.
   const asJson = (): Json => JSON.parse(JSON.stringify(document));
   const readBack = contractIn(new References(new Place(asJson(), 'the exported document')));
+  if (readBack.failures[0]) throw readBack.failures[0].error;
   for (const { definition, message } of entries) {
     const data = readBack.events.get(definition.type)?.data;
     if (definition.key && data) message[EXTENSIONS.key] = keyTemplateOf(definition, data);

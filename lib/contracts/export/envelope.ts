@@ -1,5 +1,5 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
-import type { Json } from '../document/place.ts';
+import type { Json } from '../source/place.ts';
 
 const text = (description: string, more: Record<string, Json> = {}): Json => ({ type: 'string', ...more, description });
 

@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
-import type { Json } from '../document/place.ts';
 import { escapeUnprintable } from '../generate/literals.ts';
+import type { Json } from '../source/place.ts';
 
 export type Format = 'yaml' | 'json';
 

@@ -2,7 +2,7 @@ import { assertDefinition, type EventDefinition } from '../../events/definition.
 import { OutboxError } from '../../events/errors.ts';
 import { assertTypePattern, matchesType } from '../../events/type-pattern.ts';
 import type { ContractChannel, ContractConfig } from '../config.ts';
-import { quote } from '../document/place.ts';
+import { quote } from '../source/place.ts';
 
 export interface Selection {
   /** Sorted by type, so that moving a definition does not change the document. */

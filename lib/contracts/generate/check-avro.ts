@@ -1,5 +1,5 @@
 import type { Schema, Type } from 'avsc';
-import type { ContractEvent } from '../document/message.ts';
+import type { ContractEvent } from '../document/events.ts';
 import type { AvroSchema } from '../shape/from-avro.ts';
 
 /** Has the library that will run the schemas accept them now, rather than when the generated module is imported. */

@@ -1,4 +1,4 @@
-import type { Json } from '../document/place.ts';
+import type { Json } from '../source/place.ts';
 
 const MAX_LINE_LENGTH = 90;
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
@@ -26,6 +26,10 @@ export function literal(value: Json): string {
   if (Array.isArray(value)) return list(value.map(literal));
   if (typeof value !== 'object' || value === null) return String(value);
   return record(Object.entries(value).map(([key, member]) => `${propertyName(key)}: ${literal(member)}`));
+}
+
+export function regExp({ source, flags }: RegExp): string {
+  return `new RegExp(${literal(source)}${flags && `, ${literal(flags)}`})`;
 }
 
 export function propertyName(name: string): string {

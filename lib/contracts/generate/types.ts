@@ -1,4 +1,4 @@
-import { type FormOf, isNever, type Shape } from '../shape/shape.ts';
+import { type FormOf, isNever, meantBy, type Shape } from '../shape/shape.ts';
 import { literal, propertyName, record } from './literals.ts';
 import type { Names } from './names.ts';
 
@@ -28,7 +28,9 @@ export class TypeWriter {
     return name;
   }
 
-  #expand({ form }: Shape): string {
+  #expand(shape: Shape): string {
+    const { form } = shape;
+    if (meantBy(shape) !== shape) return this.write(meantBy(shape));
     switch (form.kind) {
       case 'any':
         return 'unknown';

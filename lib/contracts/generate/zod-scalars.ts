@@ -1,19 +1,17 @@
-import type { FormOf, Size } from '../shape/shape.ts';
-import { literal } from './literals.ts';
+import { FORMATS } from '../shape/formats.ts';
+import type { Form, FormOf, Size } from '../shape/shape.ts';
+import { literal, regExp } from './literals.ts';
+import type { Meta, Output } from './output.ts';
 
-/** Where zod's default is stricter than JSON Schema's format, the looser check is used: a refused event stops a key. */
-const FORMATS = new Map([
-  ['date-time', 'z.iso.datetime({ offset: true })'],
-  ['date', 'z.iso.date()'],
-  ['time', String.raw`z.stringFormat('time', /^([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d+)?([Zz]|[+-]\d\d:\d\d)?$/)`],
-  ['duration', 'z.iso.duration()'],
-  ['email', 'z.email({ pattern: z.regexes.html5Email })'],
-  ['hostname', 'z.hostname()'],
-  ['ipv4', 'z.ipv4()'],
-  ['ipv6', 'z.ipv6()'],
-  ['uri', 'z.url()'],
-  ['uuid', 'z.guid()'],
-]);
+const isSafe = (value: number): boolean => Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+
+/** Whether the document speaks of whole numbers that JavaScript cannot hold. */
+export function mayBeRounded(form: Form): boolean {
+  if (form.kind === 'values') return form.values.some((value) => typeof value === 'number' && !isSafe(value));
+  if (form.kind !== 'number' || !form.isInteger) return false;
+  const isWide = form.formats.some((format) => /int(64|128)$/.test(format));
+  return [form.min, form.max].some((bound) => (bound ? !isSafe(bound.value) : isWide));
+}
 
 export function valuesCode({ values }: FormOf<'values'>): string {
   const [first = null] = values;
@@ -24,27 +22,30 @@ export function valuesCode({ values }: FormOf<'values'>): string {
   return `z.${isEnum ? 'enum' : 'literal'}(${literal([...values])})`;
 }
 
-export function numberCode({ isInteger, min, max, multiples }: FormOf<'number'>): string {
+export function numberCode(form: FormOf<'number'>, meta: Meta, output: Output): string {
+  const { isInteger, multiples, formats } = form;
+  // z.int() has these limits itself.
+  const min = isInteger && (form.min?.value ?? 0) < Number.MIN_SAFE_INTEGER ? undefined : form.min;
+  const max = isInteger && (form.max?.value ?? 0) > Number.MAX_SAFE_INTEGER ? undefined : form.max;
+  if (formats[0] !== undefined) meta.format = formats[0];
   return [
-    isInteger ? 'z.int()' : 'z.number()',
+    isInteger ? `z.int(${mayBeRounded(form) ? `{ error: ${output.use('whyNotInt64')} }` : ''})` : 'z.number()',
     min ? `.${min.isExclusive ? 'gt' : 'min'}(${min.value})` : '',
     max ? `.${max.isExclusive ? 'lt' : 'max'}(${max.value})` : '',
     ...multiples.map((step) => `.multipleOf(${step})`),
   ].join('');
 }
 
-/** Also gives the format, where the code alone would not export it again. */
-export function stringCode({ size, patterns, formats }: FormOf<'string'>): { code: string; format?: string } {
-  const checks = formats.flatMap((format) => FORMATS.get(format) ?? []);
-  // Behind a pipe, a format is checked without adding zod's own pattern to the document's.
-  const base = patterns.length === 0 ? checks.shift() : undefined;
-  const code = [
-    base ?? 'z.string()',
-    sizeCode(size),
-    ...patterns.map(({ source, flags }) => `.regex(new RegExp(${literal(source)}${flags && ", 'u'"}))`),
-    ...checks.map((check) => `.pipe(${check})`),
-  ].join('');
-  return { code, format: base ? undefined : formats[0] };
+export function stringCode({ size, patterns, formats }: FormOf<'string'>, meta: Meta, output: Output): string {
+  if (formats[0] !== undefined) meta.format = formats[0];
+  const checks = formats.flatMap((format) => {
+    const pattern = FORMATS.get(format);
+    if (!pattern) return [];
+    const name = `is-${format}`.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    output.declare(`const ${name} = (text: string): boolean =>\n  ${pattern}.test(text);`);
+    return `.refine(${name}, 'Expected the format ${format}')`;
+  });
+  return ['z.string()', sizeCode(size), ...patterns.map((pattern) => `.regex(${regExp(pattern)})`), ...checks].join('');
 }
 
 export function sizeCode({ min, max }: Size): string {

@@ -1,29 +1,53 @@
-import type { Json, Place } from '../document/place.ts';
-import { type References, TOO_LONG } from '../document/references.ts';
 import { MAX_SCHEMA_DEPTH, MAX_TERMS } from '../limits.ts';
-import { fingerprint } from './fingerprint.ts';
-import { allows, formatsOf, numberForm, sizeOf, stringForm } from './scalars.ts';
-import { type Field, type Form, isNever, type Scalar, type Shape } from './shape.ts';
-import { distinct, KEYWORDS_BY_TYPE, NOTE_KEYWORDS, OPAQUE_KEYWORDS, type Term, TermReader, usesOf } from './terms.ts';
+import { Budget } from '../source/budget.ts';
+import type { FactReader } from '../source/facts.ts';
+import type { Place } from '../source/place.ts';
+import { type References, TOO_LONG } from '../source/references.ts';
+import { arrayForm, objectForm, type ReadShape } from './containers.ts';
+import { subtypesOf } from './inheritance.ts';
+import { ANY_TYPE_KEYWORDS, TYPES } from './keywords.ts';
+import { generalRules, listedScalars } from './rules.ts';
+import { allows, formatsOf, numberForm, stringForm } from './scalars.ts';
+import { type Form, isNever, meantBy, NEVER, type Scalar, type Shape } from './shape.ts';
+import { factsOf, notesOf, restrictedTypes, typesOf } from './summary.ts';
+import { distinct, type Term, TermReader, typesTerm, usesOf } from './terms.ts';
 
-const NEVER: Form = { kind: 'union', members: [] };
+const TOO_MANY = `the contract expands to more than ${MAX_TERMS} rules. Combine fewer anyOf and oneOf lists.`;
 
 /** Turns JSON Schemas (drafts 4 to 2020-12) into shapes. One schema always gives the same shape object. */
 export class JsonSchemaReader {
   readonly terms: TermReader;
   readonly #references: References;
+  readonly #facts: FactReader;
   readonly #shapes = new Map<string, Shape>();
+  readonly #budget = new Budget(MAX_TERMS, TOO_MANY);
   #depth = 0;
-  #termCount = 0;
 
-  constructor(references: References) {
+  constructor(references: References, facts: FactReader) {
     this.#references = references;
-    this.terms = new TermReader(references);
+    this.#facts = facts;
+    this.terms = new TermReader(references, facts);
   }
 
   /** The shape of the values that match all of the schemas. Places that hold nothing are passed over. */
   read(places: readonly Place[], owner: Place): Shape {
-    return this.#shapeOf(this.terms.read(places), places.find(({ exists }) => exists) ?? owner);
+    const count = this.#shapes.size;
+    try {
+      return this.#readerAt(owner)(places);
+    } catch (error) {
+      // Half-read shapes would allow anything in the next message that uses them.
+      for (const id of [...this.#shapes.keys()].slice(count)) this.#shapes.delete(id);
+      this.#depth = 0;
+      throw error;
+    }
+  }
+
+  #readerAt(owner: Place): ReadShape {
+    return (places, type) =>
+      this.#shapeOf(
+        [...this.terms.read(places), ...(type ? [typesTerm([type], owner)] : [])],
+        places.find(({ exists }) => exists) ?? owner,
+      );
   }
 
   #shapeOf(terms: readonly Term[], fallback: Place): Shape {
@@ -31,13 +55,11 @@ export class JsonSchemaReader {
     const known = this.#shapes.get(id);
     if (known) return known;
     const place = terms[0]?.place ?? fallback;
-    const shape: Shape = { form: { kind: 'any' }, place, notes: notesOf(terms), opaque: [] };
+    const [notes, facts, subtypes] = [notesOf(terms), factsOf(terms), this.#subtypes(terms)];
+    const shape: Shape = { form: { kind: 'any' }, place, notes, rules: [], facts, subtypes };
     if (terms.length > 0 && /\/(schemas|definitions|\$defs)\/[^/]+$/.test(place.pointer)) shape.name = place.key;
     this.#shapes.set(id, shape);
-    this.#termCount += terms.length;
-    if (this.#termCount > MAX_TERMS) {
-      place.fail(`the contract expands to more than ${MAX_TERMS} rules. Combine fewer anyOf and oneOf lists.`);
-    }
+    this.#budget.spend(terms.length, place);
     if (++this.#depth > MAX_SCHEMA_DEPTH) place.fail(TOO_LONG);
     shape.form = this.#formOf(
       terms.filter(({ kind }) => kind !== 'notes'),
@@ -52,129 +74,93 @@ export class JsonSchemaReader {
     const types = typesOf(terms);
     if (types?.length === 0) return NEVER;
     const choice = terms.find((term) => term.kind === 'choice');
-    if (choice) {
-      const others = terms.filter((term) => term !== choice);
-      const members = choice.branches.map((branch) => this.#shapeOf(distinct([...branch, ...others]), place));
-      return { kind: 'union', members: members.filter((member) => !isNever(member)), isExclusive: choice.isExclusive };
-    }
-    for (const rule of OPAQUE_KEYWORDS.flatMap((keyword) => usesOf(terms, keyword))) this.#addOpaque(shape, rule);
-    const listed = this.#valuesForm(terms, types, shape);
-    if (listed) return listed;
-    const [type, ...others] = types ?? impliedTypes(terms);
-    if (type === undefined) return { kind: 'any' };
-    if (others.length === 0) return this.#typedForm(type, terms, shape);
-    const only = (one: string): Term => ({ kind: 'types', id: one, place, types: [one] });
-    return { kind: 'union', members: [type, ...others].map((one) => this.#shapeOf([only(one), ...terms], place)) };
-  }
-
-  #valuesForm(terms: readonly Term[], types: string[] | undefined, shape: Shape): Form | undefined {
-    const lists: Set<Json | undefined>[] = [];
-    for (const rule of [...usesOf(terms, 'enum'), ...usesOf(terms, 'const')]) {
-      const values = (rule.key === 'enum' ? rule.items() : [rule]).map(({ value }) => value);
-      if (values.some((value) => typeof value === 'object' && value !== null)) this.#addOpaque(shape, rule);
-      else lists.push(new Set(values));
-    }
-    if (!lists[0]) return undefined;
-    const forms = (types ?? ['null', 'boolean', 'number', 'string']).map((type) => this.#typedForm(type, terms, shape));
-    const values = ([...lists[0]] as Scalar[]).filter(
-      (value) => lists.every((list) => list.has(value)) && forms.some((form) => allows(form, value, shape.place)),
-    );
-    if (values.length === 0 && terms.every(({ place }) => place.id === shape.place.id)) {
-      shape.place.fail('none of the listed values fits the rest of this schema. In YAML, put quotes around text.');
-    }
-    return values.length > 0 ? { kind: 'values', values } : NEVER;
-  }
-
-  #typedForm(type: string, terms: readonly Term[], shape: Shape): Form {
-    if (type === 'null') return { kind: 'values', values: [null] };
-    if (type === 'boolean') return { kind: 'values', values: [true, false] };
-    if (type === 'string') return stringForm(terms);
-    if (type === 'number' || type === 'integer') return numberForm(terms, type === 'integer');
-    const schemas = terms.filter(({ kind }) => kind === 'rules').map(({ place }) => place);
-    return type === 'array' ? this.#arrayForm(terms, schemas, shape) : this.#objectForm(terms, schemas, shape);
-  }
-
-  #arrayForm(terms: readonly Term[], schemas: readonly Place[], { place }: Shape): Form {
-    const parts = schemas.map((schema) => {
-      const isTuple = Array.isArray(schema.at('items').value);
-      const leading = schema.at(isTuple ? 'items' : 'prefixItems').items();
-      return { leading, rest: schema.at(isTuple ? 'additionalItems' : 'items') };
-    });
-    const itemAt = (index: number): Shape =>
-      this.read(
-        parts.map(({ leading, rest }) => leading[index] ?? rest),
+    if (choice)
+      return this.#choiceForm(
+        choice,
+        terms.filter((term) => term !== choice),
         place,
       );
-    const length = Math.max(0, ...parts.map(({ leading }) => leading.length));
-    const [leading, rest] = [Array.from({ length }, (_, index) => itemAt(index)), itemAt(length)];
-    const { min, max } = sizeOf(terms, 'Items');
-    const size = { min, max: isNever(rest) ? Math.min(max, length) : max };
-    return { kind: 'array', size, leading, rest, isUnique: usesOf(terms, 'uniqueItems').some((rule) => rule.flag()) };
-  }
-
-  #objectForm(terms: readonly Term[], schemas: readonly Place[], { place }: Shape): Form {
-    const required = new Set(usesOf(terms, 'required').flatMap(requiredNames));
-    const declared = usesOf(terms, 'properties').flatMap((rule) => rule.members().map(({ key }) => key));
-    const fields = new Map<string, Field>();
-    for (const name of new Set([...declared, ...required])) {
-      const applying = schemas.map((schema) => {
-        const own = schema.at('properties').at(name);
-        return own.exists ? own : schema.at('additionalProperties');
-      });
-      fields.set(name, { shape: this.read(applying, place), isRequired: required.has(name) });
+    const listed = listedScalars(terms);
+    if (!listed && !types && restrictedTypes(terms).length > 0) return this.#untypedForm(terms, place);
+    if (!listed && types && types.length > 1) {
+      const members = types.map((type) => this.#shapeOf([typesTerm([type], place), ...terms], place));
+      return { kind: 'union', members };
     }
-    const others = usesOf(terms, 'additionalProperties');
-    const rest = others.length > 0 ? this.read(others, place) : undefined;
-    const names = this.terms.read(usesOf(terms, 'propertyNames'));
-    const isText: Term = { kind: 'types', id: 'string', place, types: ['string'] };
-    const keys = names.some(({ kind }) => kind === 'rules' || kind === 'choice')
-      ? this.#shapeOf([...names, isText], place)
-      : undefined;
-    const size = sizeOf(terms, 'Properties');
-    if (keys?.form.kind !== 'values') return { kind: 'object', size, fields, rest, keys };
-    const fieldOf = (name: string): Field =>
-      fields.get(name) ?? { shape: rest ?? this.read([], place), isRequired: false };
-    const listed = new Map(keys.form.values.map(String).map((name) => [name, fieldOf(name)]));
-    return { kind: 'object', size, fields: listed, rest: { form: NEVER, place, notes: {}, opaque: [] } };
+    const read = this.#readerAt(place);
+    shape.rules.push(...generalRules(terms, read, this.#facts));
+    if (listed) return valuesForm(listed, types, terms, place);
+    if (types?.[0] === 'array') return arrayForm(terms, shape, read);
+    if (types?.[0] === 'object') return objectForm(terms, shape, read);
+    return types?.[0] ? scalarForm(types[0], terms) : { kind: 'any' };
   }
 
-  #addOpaque(shape: Shape, place: Place): void {
-    shape.opaque.push({ place, fingerprint: `${place.key} ${fingerprint(place, this.#references)}` });
+  #choiceForm(choice: Extract<Term, { kind: 'choice' }>, others: readonly Term[], place: Place): Form {
+    const options = choice
+      .branches()
+      .map((branch) => ({ branch, member: this.#shapeOf(distinct([...branch, ...others]), place) }))
+      .filter(({ member }) => !isNever(member));
+    const members = options.map(({ member }) => member);
+    if (!choice.isExclusive) return { kind: 'union', members };
+    const shared = new Set(others.map(({ id }) => id));
+    const rivals = (): Shape[] =>
+      options.map(({ branch }) =>
+        this.#shapeOf(
+          branch.filter(({ id }) => !shared.has(id)),
+          place,
+        ),
+      );
+    const hasDiscriminator = choice.place.at('discriminator').exists;
+    const toldApartBy = choice.children.length > 0 ? 'inheritance' : hasDiscriminator ? 'discriminator' : undefined;
+    // Where no member has a `type`, a value of another type matches them all, and so is refused.
+    const rests = new Set(
+      members.map(({ form }) => (form.kind === 'union' && form.isUntyped ? form.members[1] : undefined)),
+    );
+    const isTypedByChoice = members.length > 1 && rests.size === 1;
+    return { kind: 'union', members: isTypedByChoice ? members.map(meantBy) : members, rivals, toldApartBy };
+  }
+
+  /** `properties` says nothing about a value that is no object, and so on for the other types. */
+  #untypedForm(terms: readonly Term[], place: Place): Form {
+    const restricted = restrictedTypes(terms);
+    const free = TYPES.filter((type) => type !== 'integer' && !restricted.includes(type));
+    const holdsForAll = ANY_TYPE_KEYWORDS.some((keyword) => usesOf(terms, keyword).length > 0);
+    const rest = this.#shapeOf([typesTerm(free, place), ...(holdsForAll ? terms : [])], place);
+    rest.name = ['no', ...restricted].join(' ');
+    return {
+      kind: 'union',
+      members: [this.#shapeOf([...terms, typesTerm(restricted, place)], place), rest],
+      isUntyped: true,
+    };
+  }
+
+  #subtypes(terms: readonly Term[]): Shape['subtypes'] {
+    const parent = terms.find(({ kind, place }) => kind === 'facts' && place.at('discriminator').exists)?.place;
+    if (!parent) return undefined;
+    const known = terms.map(({ place }) => place);
+    return () => new Map(subtypesOf(parent, known, this.#references).map((one) => [one.key, this.read([one], one)]));
   }
 }
 
-function requiredNames(rule: Place): string[] {
-  if (typeof rule.value === 'boolean') rule.fail("list required fields by name, beside the parent's `properties`.");
-  return rule.items().map((name) => name.text() ?? 'null');
+function scalarForm(type: string, terms: readonly Term[]): Form {
+  if (type === 'null') return { kind: 'values', values: [null] };
+  if (type === 'boolean') return { kind: 'values', values: [true, false] };
+  return type === 'string' ? stringForm(terms) : numberForm(terms, type);
 }
 
-function notesOf(terms: readonly Term[]): Record<string, Json> {
-  const places = terms.filter(({ kind }) => kind === 'notes').map(({ place }) => place);
-  const notes: Record<string, Json> = {};
-  for (const keyword of NOTE_KEYWORDS) {
-    const note = places.map((place) => place.at(keyword)).find(({ exists }) => exists);
-    if (!note || (note.value === null && keyword !== 'default')) continue;
-    if (keyword === 'deprecated') notes[keyword] = note.flag();
-    else notes[keyword] = (keyword === 'default' || keyword === 'examples' ? note.value : note.text()) as Json;
-  }
-  return notes;
-}
-
-/** The types that every term allows, or nothing when no term names any. */
-function typesOf(terms: readonly Term[]): string[] | undefined {
-  const lists = terms.flatMap((term) => (term.kind === 'types' ? [term.types] : []));
-  if (lists.length === 0) return undefined;
-  const isAllowed = (type: string): boolean =>
-    lists.every((list) => list.includes(type) || (type === 'integer' && list.includes('number')));
-  return [...new Set(lists.flat())].filter((type) => isAllowed(type) && !(type === 'integer' && isAllowed('number')));
-}
-
-/** Strictly, `properties` without a `type` also allows every value that is no object. Nobody means that. */
-function impliedTypes(terms: readonly Term[]): string[] {
-  const isUsed = (keyword: string): boolean => usesOf(terms, keyword).length > 0;
-  const types = Object.entries(KEYWORDS_BY_TYPE).flatMap(([type, keywords]) => (keywords.some(isUsed) ? type : []));
-  if (types.length > 0) return types;
-  return formatsOf(terms)
-    .slice(0, 1)
-    .map((format) => (/^(int\d+|float|double)$/.test(format) ? 'number' : 'string'));
+function valuesForm(
+  listed: Scalar[],
+  types: readonly string[] | undefined,
+  terms: readonly Term[],
+  place: Place,
+): Form {
+  const forms = (types ?? TYPES)
+    .filter((type) => type !== 'array' && type !== 'object')
+    .map((type) => scalarForm(type, terms));
+  const values = listed.filter((value) => forms.some((form) => allows(form, value, place)));
+  if (values.length > 0) return { kind: 'values', values, formats: formatsOf(terms) };
+  // An empty result is to be expected where schemas are combined, and a mistake within one.
+  const isAlone = terms.every((term) => term.place.id === place.id && term.id.includes(place.id));
+  return isAlone
+    ? place.fail('none of the listed values fits the rest of this schema. In YAML, put quotes around text.')
+    : NEVER;
 }

@@ -1,6 +1,8 @@
 import { createContext, Script } from 'node:vm';
-import { type Place, quote } from '../document/place.ts';
 import { PATTERN_TIMEOUT_MS } from '../limits.ts';
+import { LimitError } from '../source/budget.ts';
+import { type Place, quote } from '../source/place.ts';
+import { FORMATS } from './formats.ts';
 import type { Bound, Form, FormOf, Scalar, Size } from './shape.ts';
 import { type Term, usesOf } from './terms.ts';
 
@@ -16,17 +18,19 @@ export function formatsOf(terms: readonly Term[]): string[] {
 }
 
 export function stringForm(terms: readonly Term[]): FormOf<'string'> {
-  const patterns = usesOf(terms, 'pattern').map(compilePattern);
+  const patterns = usesOf(terms, 'pattern').map((place) => compilePattern(place));
   return { kind: 'string', size: sizeOf(terms, 'Length'), patterns, formats: formatsOf(terms) };
 }
 
-export function numberForm(terms: readonly Term[], isInteger: boolean): FormOf<'number'> {
+export function numberForm(terms: readonly Term[], type: string): FormOf<'number'> {
+  const formats = formatsOf(terms);
+  const isInteger = type === 'integer' || formats.includes('int32') || formats.includes('int64');
   const multiples = usesOf(terms, 'multipleOf').map((place) => {
     const step = place.number() as number;
     return step > 0 ? step : place.fail('expected a number above 0.');
   });
   const [min, max] = [boundOf(terms, -1, isInteger), boundOf(terms, 1, isInteger)];
-  return { kind: 'number', isInteger, min, max, multiples };
+  return { kind: 'number', isInteger, min, max, multiples, formats };
 }
 
 /** The tightest bound on one side. An integer's is inclusive, so that `> 0` and `>= 1` compare as equal. */
@@ -49,19 +53,18 @@ function boundOf(terms: readonly Term[], side: 1 | -1, isInteger: boolean): Boun
   );
   if (formatsOf(terms).includes('int32')) limits.push(side === 1 ? INT32_LIMIT - 1 : INT32_LIMIT);
   const limit = Math.min(...limits);
-  // JavaScript holds no whole number beyond this exactly, so a bound out there says nothing.
-  return limit < Number.MAX_SAFE_INTEGER ? { value: side * limit + 0, isExclusive: false } : undefined;
+  return limit < Infinity ? { value: side * limit + 0, isExclusive: false } : undefined;
 }
 
-function compilePattern(place: Place): RegExp {
+export function compilePattern(place: Place, source = place.text() ?? ''): RegExp {
   for (const flags of ['u', '']) {
     try {
-      return new RegExp(place.text() ?? '', flags);
+      return new RegExp(source, flags);
     } catch {
       // Many patterns in the wild escape characters that Unicode mode forbids escaping.
     }
   }
-  return place.fail(`${quote(place.value)} is not a JavaScript regular expression.`);
+  return place.fail(`${quote(source)} is not a JavaScript regular expression.`);
 }
 
 /** Whether every number within `inner` is within `outer`, on the upper side (1) or the lower (-1). */
@@ -75,7 +78,7 @@ export function isMultiple(value: number, step: number): boolean {
   return Math.abs(ratio - Math.round(ratio)) <= 4 * Number.EPSILON * Math.abs(ratio);
 }
 
-/** Whether a form that is no union allows a value. Formats are not checked. */
+/** Whether a form that is no union allows a value. A format that is not known is taken to allow it. */
 export function allows(form: Form, value: Scalar, place: Place): boolean {
   if (form.kind === 'values') return form.values.includes(value);
   if (form.kind === 'number' && typeof value === 'number') {
@@ -87,9 +90,8 @@ export function allows(form: Form, value: Scalar, place: Place): boolean {
   }
   if (form.kind === 'string' && typeof value === 'string') {
     const { length } = [...value];
-    return (
-      length >= form.size.min && length <= form.size.max && form.patterns.every((one) => matches(one, value, place))
-    );
+    const patterns = [...form.patterns, ...form.formats.flatMap((format) => FORMATS.get(format) ?? [])];
+    return length >= form.size.min && length <= form.size.max && patterns.every((one) => matches(one, value, place));
   }
   return form.kind === 'any';
 }
@@ -98,10 +100,12 @@ const patternTest = new Script('pattern.test(text)');
 const patternContext = createContext();
 
 /** A pattern can take exponential time, and only a script can be given a deadline. */
-function matches(pattern: RegExp, text: string, place: Place): boolean {
+export function matches(pattern: RegExp, text: string, place: Place): boolean {
   try {
     return patternTest.runInContext(Object.assign(patternContext, { pattern, text }), { timeout: PATTERN_TIMEOUT_MS });
   } catch {
-    return place.fail(`the pattern ${quote(pattern.source)} takes too long on ${quote(text)}. Simplify it.`);
+    throw new LimitError(
+      place.remark(`the pattern ${quote(pattern.source)} takes too long on ${quote(text)}. Simplify it.`),
+    );
   }
 }

@@ -1,12 +1,29 @@
-import type { Json, Place } from '../document/place.ts';
+import type { Facts } from '../source/facts.ts';
+import type { Json, Place } from '../source/place.ts';
 
 export type Scalar = null | boolean | number | string;
 
-/** A rule that shapes do not model. Code cannot be generated for it, and a diff can tell only whether it changed. */
-export interface OpaqueRule {
-  readonly place: Place;
-  readonly fingerprint: string;
-}
+/** What a value must satisfy beside its form. */
+export type Rule = { readonly place: Place } & (
+  | { readonly kind: 'not'; readonly shape: Shape }
+  | { readonly kind: 'if'; readonly shape: Shape; readonly met: Shape; readonly unmet: Shape }
+  | { readonly kind: 'contains'; readonly shape: Shape; readonly size: Size }
+  /** For the fields that the form does not name: those that match one of the patterns, or else those that match none. */
+  | {
+      readonly kind: 'fields';
+      readonly shape: Shape;
+      readonly patterns: readonly RegExp[];
+      readonly ifMatching: boolean;
+    }
+  /** For an object that has the field. */
+  | { readonly kind: 'dependency'; readonly shape: Shape; readonly name: string }
+  /** An `enum` or a `const` that holds objects or lists. */
+  | { readonly kind: 'listed'; readonly values: readonly Json[] }
+  /** Code cannot be generated for it, and a diff can tell only whether its schema changed. */
+  | { readonly kind: 'dynamic'; readonly facts: Facts }
+);
+
+export type RuleOf<Kind extends Rule['kind']> = Extract<Rule, { kind: Kind }>;
 
 export interface Bound {
   readonly value: number;
@@ -33,15 +50,19 @@ export type Form =
       /** With no members, nothing is allowed. */
       readonly kind: 'union';
       readonly members: readonly Shape[];
-      readonly isExclusive?: boolean;
+      /** For a `oneOf`: what each member asks beyond what they all do. A value must match only one of these. */
+      readonly rivals?: () => readonly Shape[];
+      /** The members may overlap, since a discriminator tells which one is meant, or they are subtypes of what lists them. */
+      readonly toldApartBy?: 'discriminator' | 'inheritance';
+      /** The schema has no `type`. The first member is what its keywords are about, and the second every other type. */
+      readonly isUntyped?: boolean;
       /** Avro only: the keys that tell members apart, when their values cannot. */
       readonly wrapperKeys?: readonly string[];
     }
   | {
       readonly kind: 'values';
       readonly values: readonly Scalar[];
-      /** Avro only: a reader turns a value that it does not know into a default. */
-      readonly hasFallback?: boolean;
+      readonly formats?: readonly string[];
     }
   | {
       readonly kind: 'number';
@@ -49,6 +70,7 @@ export type Form =
       readonly min?: Bound;
       readonly max?: Bound;
       readonly multiples: readonly number[];
+      readonly formats: readonly string[];
     }
   | {
       readonly kind: 'string';
@@ -83,45 +105,55 @@ export interface Shape {
   name?: string;
   /** Keywords that describe and do not restrict, such as `description`. */
   readonly notes: Record<string, Json>;
-  readonly opaque: OpaqueRule[];
-  /** Avro only: the name, size and logical type, on which writer and reader must agree. */
-  readonly identity?: string;
+  /** A union has none: its members hold them. */
+  readonly rules: Rule[];
+  /** Keywords that may change what a value means, such as `default`, `contentEncoding` and extensions. */
+  readonly facts?: Facts;
+  /** The schemas that its `discriminator` can name. */
+  readonly subtypes?: () => ReadonlyMap<string, Shape>;
+  /** Avro only: the type with its full name, size and logical type, on which writer and reader must agree. */
+  readonly avroType?: string;
 }
 
 export const ANY_SIZE: Size = { min: 0, max: Infinity };
+
+export const NEVER: Form = { kind: 'union', members: [] };
+export const ANY_TEXT: Form = { kind: 'string', size: ANY_SIZE, patterns: [], formats: [] };
 
 export function isNever({ form }: Shape): boolean {
   return form.kind === 'union' && form.members.length === 0;
 }
 
-export function childrenOf({ form }: Shape): Shape[] {
-  if (form.kind === 'union') return [...form.members];
+/** What the author of a schema with no `type` had in mind. */
+export function meantBy(shape: Shape): Shape {
+  return shape.form.kind === 'union' && shape.form.isUntyped ? (shape.form.members[0] as Shape) : shape;
+}
+
+export function plainShape(form: Form, place: Place): Shape {
+  return { form, place, notes: {}, rules: [] };
+}
+
+export function operandsOf(rule: Rule): Shape[] {
+  if (rule.kind === 'if') return [rule.shape, rule.met, rule.unmet];
+  return 'shape' in rule ? [rule.shape] : [];
+}
+
+export function childrenOf({ form, rules }: Shape): Shape[] {
+  return [...partsOf(form), ...rules.flatMap(operandsOf)];
+}
+
+export function partsOf(form: Form): readonly Shape[] {
+  if (form.kind === 'union') return form.members;
   if (form.kind === 'array') return [...form.leading, form.rest];
   if (form.kind !== 'object') return [];
   return [...[...form.fields.values()].map(({ shape }) => shape), form.rest ?? [], form.keys ?? []].flat();
 }
 
-export function reachableFrom(roots: readonly Shape[]): Set<Shape> {
+export function reachableFrom(
+  roots: readonly Shape[],
+  next: (shape: Shape) => readonly Shape[] = childrenOf,
+): Set<Shape> {
   const found = new Set(roots);
-  for (const shape of found) for (const child of childrenOf(shape)) found.add(child);
+  for (const shape of found) for (const child of next(shape)) found.add(child);
   return found;
-}
-
-/** Refuses a schema that only endless data would satisfy, such as a record that must contain itself. */
-export function assertFinite(roots: readonly Shape[]): void {
-  const open = new Set([...reachableFrom(roots)].reverse());
-  const ends = (shape: Shape): boolean => !open.has(shape);
-  for (let size = -1; size !== open.size; ) {
-    size = open.size;
-    for (const shape of open) if (canEnd(shape.form, ends)) open.delete(shape);
-  }
-  [...open]
-    .pop()
-    ?.place.fail('this must contain itself endlessly, so no data can match. Make the recursive part optional.');
-}
-
-function canEnd(form: Form, ends: (shape: Shape) => boolean): boolean {
-  if (form.kind === 'union') return form.members.length === 0 || form.members.some(ends);
-  if (form.kind === 'object') return [...form.fields.values()].every((field) => !field.isRequired || ends(field.shape));
-  return form.kind !== 'array' || [...form.leading, form.rest].slice(0, form.size.min).every(ends);
 }

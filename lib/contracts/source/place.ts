@@ -76,9 +76,14 @@ export class Place {
   }
 
   fail(problem: string): never {
+    throw new Error(this.remark(problem));
+  }
+
+  /** A line for a warning or an error. */
+  remark(text: string): string {
     const pointer =
       this.pointer.length > 200 ? `${this.pointer.slice(0, 120)}…${this.pointer.slice(-60)}` : this.pointer;
-    throw new Error(`${this.file}:${this.line}: at ${pointer}: ${problem}`);
+    return `${this.file}:${this.line}: at ${pointer}: ${text}`;
   }
 }
 

@@ -31,6 +31,11 @@ export class References {
     return place.exists ? place : ref.fail(`${quote(ref.value)} leads to nothing. Check its spelling.`);
   }
 
+  /** The whole of the file that a place is in. */
+  fileOf({ file }: Place): Place {
+    return this.#load(file);
+  }
+
   /** The value that a place stands for, after any chain of `$ref`s. */
   follow(start: Place): Place {
     const seen = new Set<string>();
@@ -49,7 +54,10 @@ export class References {
         `${quote(ref.value)} is a remote or absolute reference, and those are not fetched. Save it beside the document, and give a relative path.`,
       );
     }
-    if (!/\.(json|ya?ml|avsc)$/i.test(path)) ref.fail(`${quote(path)} is not a .json, .yaml, .yml or .avsc file.`);
+    // Such files hold secrets, as .env does, and no schemas.
+    if (/(^|[/\\])\.[^./\\]/.test(path) && !/\.(json|ya?ml|avsc)$/i.test(path)) {
+      ref.fail(`${quote(path)} is a hidden file, and not a .json, .yaml, .yml or .avsc one. Rename it.`);
+    }
     const file = join(dirname(ref.file), path);
     if (this.#files.has(file)) return file;
     if (!existsSync(file)) ref.fail(`the file ${quote(path)} does not exist. Check its spelling.`);
