@@ -87,6 +87,7 @@ it.each([
   ['a comment above JSON', `// Billing\n${json}`, /:1: .*comment/],
   ['a block comment above JSON', `/* Billing:\n * ours */\n${json}`, /:1: .*comment/],
   ['a comment inside JSON', json.replace('"required"', '// ours\n"required"'), /comment/],
+  ['a mistake far from a comment', `${text.replace('It is due', '// It is due')}x: [`, /not valid YAML/],
   ['curly quotes', text.replace('[EUR, NOK]', '[“EUR”, “NOK”]'), /curly quotes/],
   ['a loop of not', withPayload(ref('A'), { A: { not: ref('A') } }), /refers to itself endlessly/],
   ['a hidden file', withPayload({ $ref: '.env' }), /hidden file/],

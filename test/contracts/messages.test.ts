@@ -43,6 +43,21 @@ describe('a parent that lists its children', () => {
     expect([{ kind: 'Film' }, { isbn: '1' }].map((data) => schema.safeParse(data).success)).toEqual([false, false]);
   });
 
+  it('may stand beside a schemaFormat, and be extended by a bare $ref', async () => {
+    const wrapped = (schema) => ({ schemaFormat: 'application/vnd.oai.openapi;version=3.1.0', schema });
+    const schemas = {
+      Pet: wrapped(object({ kind: text }, { oneOf: [ref('Cat'), ref('Dog')] })),
+      Cat: wrapped({ allOf: [ref('Pet'), object({ purr: text })] }),
+      Dog: { ...ref('Pet'), required: ['bark'] },
+    };
+    const event = await first(save(withPayload(ref('Pet'), schemas)));
+    expect([{ purr: '' }, { bark: 1 }, {}].map((more) => accepts(event, { kind: '', ...more }))).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
+
   it.each([['Pet'], ['Mammal'], ['Cat']])(
     'may have grandchildren that only the discriminator tells apart: %s',
     async (name) => {

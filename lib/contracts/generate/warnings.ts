@@ -24,7 +24,7 @@ export function warningsOn(events: readonly ContractEvent[]): string[] {
       ),
     ...once(
       where(({ form }) => mayBeRounded(form)),
-      'JavaScript rounds a whole number from 2^53 on, so the definition refuses data that has one. If such numbers occur, have them sent as text.',
+      'JavaScript rounds a whole number from 2^53 on, so the definition cannot carry one. If such numbers occur, have them sent as text.',
     ),
     ...once(
       where(({ form }) => form.kind === 'union' && form.isUntyped === true),

@@ -2,7 +2,7 @@ import { MAX_SCHEMA_DEPTH } from '../limits.ts';
 import type { FactReader, Facts } from '../source/facts.ts';
 import { type Place, quote } from '../source/place.ts';
 import { ENDLESS, type References, TOO_LONG } from '../source/references.ts';
-import { isChildOf, lineageOf } from './inheritance.ts';
+import { identityOf, isChildOf, lineageOf } from './inheritance.ts';
 import { NOTE_KEYWORDS, RULE_KEYWORDS, TYPES, UNDERSTOOD_KEYWORDS } from './keywords.ts';
 
 /** One thing that a schema demands. A value matches a list of terms when it matches them all. */
@@ -97,7 +97,7 @@ export class TermReader {
       place,
       branches: () => listed.map((branch) => this.read([branch])),
       isExclusive: list.key === 'oneOf',
-      children: children.map((child) => this.#references.follow(child).id),
+      children: children.map((child) => identityOf(child, this.#references)),
     };
   }
 

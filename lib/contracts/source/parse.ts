@@ -12,13 +12,13 @@ import {
 } from 'yaml';
 import { MAX_DOCUMENT_DEPTH, MAX_DOCUMENT_VALUES, MAX_EXPANDED_BYTES } from '../limits.ts';
 import { type Json, memberLines, Place, quote } from './place.ts';
-import { slipInScalar, slipInText } from './slips.ts';
+import { slipInScalar, slipNear } from './slips.ts';
 
 const TOO_DEEP = `values are nested more than ${MAX_DOCUMENT_DEPTH} deep. Flatten them.`;
 const TOO_MANY = `the file holds more than ${MAX_DOCUMENT_VALUES} values, counting what its aliases repeat. Split it, or use $ref.`;
 const TOO_BIG = `the file holds more than ${MAX_EXPANDED_BYTES} bytes of text, counting what its aliases repeat. Repeat less.`;
 /** Under these keys, any text may be meant. */
-const PROSE = /^(description|summary|title|doc|examples?|default)$/;
+const PROSE = /^(description|summary|title|doc|examples?|default|x-.*)$/;
 
 /** Parses YAML, and so JSON too, keeping the line of every value. */
 export function parseText(text: string, file: string): Place {
@@ -28,7 +28,8 @@ export function parseText(text: string, file: string): Place {
   const document = parseDocument(text, { lineCounter, uniqueKeys: false, prettyErrors: false });
   const lineOf = (node: unknown): number => lineCounter.linePos((node as Node | null)?.range?.[0] ?? 0).line;
   const [error] = document.errors;
-  const slip = error || isScalar(document.contents) ? slipInText(text) : undefined;
+  const isUnread = error || isScalar(document.contents);
+  const slip = isUnread && slipNear(text, lineCounter.linePos(error?.pos[0] ?? 0).line);
   if (slip) throw new Error(`${file}:${slip.line}: ${slip.problem}`);
   if (error) {
     const { line, col } = lineCounter.linePos(error.pos[0]);

@@ -7,11 +7,11 @@ const ODD_SPACE = 'this line has a no-break space or another special one, which 
 const QUOTES = 'this line has curly quotes, which YAML and JSON take for text. Use straight ones.';
 
 const IN_LINES: readonly [RegExp, string][] = [
-  [/^(```|~~~)/m, FENCE],
-  [new RegExp(`^ *(-|[\\w$"]+:)?${SPACE}`, 'm'), ODD_SPACE],
-  [/^[ \t]*(\/\/|\/\*(?!:))|[,{[] *\/[/*]/m, COMMENT],
-  [/^[ \t{[]*[“”‘’].*[“”‘’]:/m, QUOTES],
-  [/^(<{7}|>{7}) /m, 'this is the mark of a merge conflict. Resolve the conflict.'],
+  [/^(```|~~~)/, FENCE],
+  [new RegExp(`^ *(-|[\\w$"]+:)?${SPACE}`), ODD_SPACE],
+  [/^[ \t]*(\/\/|\/\*(?!:))|[,{[] *\/[/*]/, COMMENT],
+  [/^[ \t{[]*[“”‘’].*[“”‘’]:/, QUOTES],
+  [/^(<{7}|>{7}) /, 'this is the mark of a merge conflict. Resolve the conflict.'],
   [/^\s*<(!doctype|html)/i, "this is a web page. Save the document's raw text."],
 ];
 const IN_SCALARS: readonly [RegExp, string][] = [
@@ -20,10 +20,15 @@ const IN_SCALARS: readonly [RegExp, string][] = [
   [/^[“”‘’].*[“”‘’]$/, QUOTES],
 ];
 
-/** The likely cause in a text that did not parse. */
-export function slipInText(text: string): { line: number; problem: string } | undefined {
-  const found = IN_LINES.map(([pattern, problem]) => ({ at: text.search(pattern), problem })).find(({ at }) => at >= 0);
-  return found && { line: text.slice(0, found.at).split('\n').length, problem: found.problem };
+/** The likely cause of a syntax error. Only the first line and those around the error count: a description may hold anything. */
+export function slipNear(text: string, errorLine: number): { line: number; problem: string } | undefined {
+  const lines = text.split('\n');
+  const around = [-3, -2, -1, 0, 1, 2].map((offset) => errorLine + offset);
+  for (const line of [1, ...around]) {
+    const problem = IN_LINES.find(([pattern]) => pattern.test(lines[line - 1] ?? ''))?.[1];
+    if (problem) return { line, problem };
+  }
+  return undefined;
 }
 
 /** What is wrong with a key or a value that has no quotes. */
