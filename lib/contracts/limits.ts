@@ -9,7 +9,8 @@ export const MAX_SCHEMA_DEPTH = 300;
 /** The terms of all a contract's schemas, once `allOf` is multiplied out over `anyOf` and `oneOf`. */
 export const MAX_TERMS = 100_000;
 export const MAX_AVRO_TYPES = 50_000;
-export const MAX_COMPARISONS = 1_000_000;
+/** The steps of one diff. A `oneOf` takes about as many as the square of its length. */
+export const MAX_COMPARISONS = 3_000_000;
 /** The members of one union, with those of the unions in it. */
 export const MAX_ALTERNATIVES = 10_000;
 export const PATTERN_TIMEOUT_MS = 1000;

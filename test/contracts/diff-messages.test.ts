@@ -135,6 +135,7 @@ it.each([
 
 it.each([
   [{ ...text, format: 'date' }, { enum: ['2026-01-31'] }, 0],
+  [{ default: { title: 'Mr' } }, { default: { title: 'Ms' } }, 1],
   [{ ...text, format: 'iban' }, { enum: ['NO93'] }, 1],
   [{ ...text, not: { const: '' } }, { enum: ['a'] }, 0],
   [{ type: 'integer', format: 'int64' }, { type: 'integer', format: 'int32' }, 0],

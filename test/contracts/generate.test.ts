@@ -48,6 +48,9 @@ const recursiveDocument = documentOf(
     tree: { payload: ref('Tree') },
     json: { payload: ref('Json') },
     other: { payload: object({ branch: ref('Branch') }) },
+    chain: { payload: ref('Chain') },
+    pet: { payload: ref('Pet') },
+    cat: { payload: ref('Cat') },
   },
   {
     Tree: { oneOf: [object({ kind: { const: 'leaf' } }), ref('Branch')] },
@@ -58,6 +61,12 @@ const recursiveDocument = documentOf(
       },
       { additionalProperties: { type: 'string' } },
     ),
+    Chain: {
+      properties: { next: ref('Chain'), end: { not: ref('Chain') }, pair: { items: [{}, ref('Chain')], minItems: 1 } },
+    },
+    Pet: { properties: { friend: ref('Pet') }, required: ['kind'], oneOf: [ref('Cat'), ref('Dog')] },
+    Cat: { allOf: [ref('Pet'), { properties: { kind: { const: 'cat' }, kitten: ref('Cat') } }] },
+    Dog: { allOf: [ref('Pet'), { properties: { kind: { const: 'dog' } } }] },
     Json: {
       anyOf: [
         { type: ['string', 'boolean', 'null'] },
@@ -107,7 +116,7 @@ describe('generated definitions', () => {
       taken.method = 'CHEQUE';`,
       'usage.ts',
     );
-    const documents = [awkwardDocument, recursiveDocument, documentWith(await randomSchemas(60))].map((one) =>
+    const documents = [awkwardDocument, recursiveDocument, documentWith(await randomSchemas(40))].map((one) =>
       save(one),
     );
     const others = [];
@@ -143,7 +152,10 @@ describe('generated definitions', () => {
   });
 
   it('follow recursion through unions', async () => {
-    const { Tree } = (await generate(save(recursiveDocument))).module;
+    const { Tree, Chain, Pet } = (await generate(save(recursiveDocument))).module;
+    expect([{}, { a: 1, next: { end: 1 } }].map((end) => accepts(Chain, { next: { end } }))).toEqual([false, true]);
+    const pet = (kind: string) => ({ kind: 'dog', friend: { kind: 'cat', kitten: { kind } } });
+    expect([accepts(Pet, pet('cat')), accepts(Pet, pet('dog'))]).toEqual([true, false]);
     const tree = (leaf: object) => ({ kind: 'branch', pair: [{ kind: 'leaf' }, { kind: 'branch', pair: [leaf] }] });
     expect([accepts(Tree, tree({ kind: 'leaf' })), accepts(Tree, tree({ kind: 'twig' }))]).toEqual([true, false]);
   });

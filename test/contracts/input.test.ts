@@ -139,6 +139,16 @@ it('stays small when schemas share their parts along very many paths', async () 
   ).toBe(1);
 });
 
+it('refuses to compare choices that exclude each other along very many paths', async () => {
+  const file = save(
+    withPayload(
+      ref('S0'),
+      numbered(40, (next) => ({ oneOf: [next, { not: next }] })),
+    ),
+  );
+  await expect(asyncapi('diff', file, file)).rejects.toThrow('too large to compare');
+});
+
 it('refuses a missing file and a folder', async () => {
   await expect(asyncapi('generate', `${project}/missing.yaml`)).rejects.toThrow('does not exist');
   await expect(asyncapi('generate', project)).rejects.toThrow('not a regular file');

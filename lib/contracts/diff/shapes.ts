@@ -2,6 +2,7 @@ import { MAX_COMPARISONS } from '../limits.ts';
 import { uncheckedAmong } from '../shape/formats.ts';
 import { allows } from '../shape/scalars.ts';
 import type { Form, FormOf, Scalar, Shape } from '../shape/shape.ts';
+import { Budget } from '../source/budget.ts';
 import { quote } from '../source/place.ts';
 import { type Alternative, alternativesOf, describe, describeAll, isTaggedApart } from './alternatives.ts';
 import { compareArrays, compareObjects, isObject } from './containers.ts';
@@ -25,7 +26,7 @@ export class ShapeComparer {
   readonly #mayOmit: boolean;
   readonly #reliedOn = new WeakSet<Finding[]>();
   #wasMistaken = false;
-  #comparisons = 0;
+  readonly #steps = new Budget(MAX_COMPARISONS, 'these unions are too large to compare. Split them.');
 
   /** With `mayOmit`, the later shape need not name a field that was optional. */
   constructor({ mayOmit = false } = {}) {
@@ -44,12 +45,12 @@ export class ShapeComparer {
   };
 
   readonly #pair: Compare = (before, after) => {
+    this.#steps.spend(1, after.place);
     const known = this.#broken.get(before)?.get(after) ?? this.#assumed.get(before)?.get(after);
     if (known) {
       this.#reliedOn.add(known);
       return known;
     }
-    if (++this.#comparisons > MAX_COMPARISONS) after.place.fail('these unions are too large to compare. Split them.');
     const store = (results: Results, found: Finding[]): void => {
       results.set(before, (results.get(before) ?? new Map()).set(after, found));
     };
@@ -98,6 +99,7 @@ export class ShapeComparer {
   #alike(earlier: Alternative, later: Alternative): Finding[] {
     const [before, after] = [earlier.shape, later.shape];
     const [was, now] = [before.form, after.form];
+    this.#steps.spend(1 + earlier.excluded.length, after.place);
     const findings: Finding[] = [];
     if (was.kind === 'number' && now.kind === 'number') findings.push(...compareNumbers(was, now));
     if (was.kind === 'string' && now.kind === 'string') findings.push(...compareStrings(was, now));

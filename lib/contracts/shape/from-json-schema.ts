@@ -7,10 +7,10 @@ import { arrayForm, objectForm, type ReadShape } from './containers.ts';
 import { subtypesOf } from './inheritance.ts';
 import { ANY_TYPE_KEYWORDS, TYPES } from './keywords.ts';
 import { generalRules, listedScalars } from './rules.ts';
-import { allows, formatsOf, numberForm, stringForm } from './scalars.ts';
-import { type Form, isNever, meantBy, NEVER, type Scalar, type Shape } from './shape.ts';
+import { type Form, isNever, meantBy, NEVER, type Shape } from './shape.ts';
 import { factsOf, notesOf, restrictedTypes, typesOf } from './summary.ts';
 import { distinct, type Term, TermReader, typesTerm, usesOf } from './terms.ts';
+import { scalarForm, valuesForm } from './values.ts';
 
 const TOO_MANY = `the contract expands to more than ${MAX_TERMS} rules. Combine fewer anyOf and oneOf lists.`;
 
@@ -139,28 +139,4 @@ export class JsonSchemaReader {
     const known = terms.map(({ place }) => place);
     return () => new Map(subtypesOf(parent, known, this.#references).map((one) => [one.key, this.read([one], one)]));
   }
-}
-
-function scalarForm(type: string, terms: readonly Term[]): Form {
-  if (type === 'null') return { kind: 'values', values: [null] };
-  if (type === 'boolean') return { kind: 'values', values: [true, false] };
-  return type === 'string' ? stringForm(terms) : numberForm(terms, type);
-}
-
-function valuesForm(
-  listed: Scalar[],
-  types: readonly string[] | undefined,
-  terms: readonly Term[],
-  place: Place,
-): Form {
-  const forms = (types ?? TYPES)
-    .filter((type) => type !== 'array' && type !== 'object')
-    .map((type) => scalarForm(type, terms));
-  const values = listed.filter((value) => forms.some((form) => allows(form, value, place)));
-  if (values.length > 0) return { kind: 'values', values, formats: formatsOf(terms) };
-  // An empty result is to be expected where schemas are combined, and a mistake within one.
-  const isAlone = terms.every((term) => term.place.id === place.id && term.id.includes(place.id));
-  return isAlone
-    ? place.fail('none of the listed values fits the rest of this schema. In YAML, put quotes around text.')
-    : NEVER;
 }

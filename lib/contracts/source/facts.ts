@@ -42,7 +42,8 @@ export class FactReader {
       } else if (!place.isMap) facts.set(path, place.value as Json);
       // In a schema, these say something even when they are empty.
       else if (/\/(properties\/[^/]*|not)$/.test(place.pointer) && !facts.has(path)) facts.set(path, 'a schema');
-      for (const member of this.#membersOf(place)) {
+      // A default is data, in which `title` is a field like any other.
+      for (const member of place.isMap && /^default\b/.test(path) ? place.members() : this.#membersOf(place)) {
         if (!target || member.key !== '$ref') queue.push({ path: `${path}.${member.key}`, place: member });
       }
     }

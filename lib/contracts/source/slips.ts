@@ -25,8 +25,8 @@ export function slipNear(text: string, errorLine: number): { line: number; probl
   const lines = text.split('\n');
   const around = [-3, -2, -1, 0, 1, 2].map((offset) => errorLine + offset);
   for (const line of [1, ...around]) {
-    const problem = IN_LINES.find(([pattern]) => pattern.test(lines[line - 1] ?? ''))?.[1];
-    if (problem) return { line, problem };
+    const [pattern, problem] = IN_LINES.find(([one]) => one.test(lines[line - 1] ?? '')) ?? [];
+    if (pattern && problem) return { line: lines.findIndex((one) => pattern.test(one)) + 1, problem };
   }
   return undefined;
 }

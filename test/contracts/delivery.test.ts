@@ -29,3 +29,19 @@ it.each([
   await scenario.settle();
   expect(received).toStrictEqual([['application/avro', payment]]);
 });
+
+it('carries the data of generated JSON definitions to a consumer whole', async () => {
+  const [{ LoanOpened }, { Ping }] = [
+    (await generate(fixture('any-of.yaml'))).module,
+    (await generate(fixture('no-payload.yaml'))).module,
+  ];
+  const received = new Map();
+  const note = ({ type, data }) => received.set(type, data);
+  const desk = createConsumer().on(LoanOpened, note).on(Ping, note).handler();
+
+  await using scenario = await startScenario({ consumers: { desk } });
+  await scenario.publish(LoanOpened, { phone: '555', unnamed: [{ a: 1 }] });
+  await scenario.publish(Ping, undefined);
+  await scenario.settle();
+  expect(Object.fromEntries(received)).toStrictEqual({ loanOpened: { phone: '555', unnamed: [{ a: 1 }] }, ping: null });
+});
