@@ -21,7 +21,9 @@ export async function unreachedBy(site: Site, lettersLeft: number): Promise<stri
     size: await totalOf(site, queue),
   }));
   const busy = queued.filter(({ size }) => size > 0).map(({ name }) => name);
+  const { originalTableName } = site.outbox;
   const seen = [
+    originalTableName && `The table ${originalTableName}, which this one was restored from.`,
     lettersLeft > 0 &&
       `${lettersLeft} of the messages in dead-letter queues could not be checked or deleted. Run "outbox dead list", and erase again.`,
     busy.length > 0 && `Duplicates that may be in the queues of ${busy.join(', ')}, until they are consumed.`,

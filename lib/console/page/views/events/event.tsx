@@ -92,7 +92,13 @@ function Data({ place }: { readonly place: Place }): VNode {
     <Loaded from={useCall('timeline', { ...queryFor(place), data: true })}>
       {({ events }) => {
         const wire = events.find(({ id }) => id === place.id)?.cloudEvent;
-        return wire ? <Block>{JSON.stringify(wire, null, 2)}</Block> : <Notice>Its item cannot be read.</Notice>;
+        if (!wire) return <Notice>Its item cannot be read.</Notice>;
+        return (
+          <>
+            {wire.dataref && <Notice>Its data is too large for the table, and lies in S3 at its dataref.</Notice>}
+            <Block>{JSON.stringify(wire, null, 2)}</Block>
+          </>
+        );
       }}
     </Loaded>
   );
