@@ -44,7 +44,8 @@ function letters(name: string): string {
 /** One begins or ends the other, or they differ in one short stretch, as by a slip of the hand or another unit. */
 function isAlike(given: string, name: string): boolean {
   const [short, long] = given.length < name.length ? [given, name] : [name, given];
-  if (short.length >= 3 && (long.startsWith(short) || long.endsWith(short))) return true;
+  // A word as common as `name` says too little.
+  if (given.length >= 5 && (long.startsWith(short) || long.endsWith(short))) return true;
   let start = 0;
   while (start < short.length && short[start] === long[start]) start++;
   let end = 0;

@@ -7,7 +7,7 @@ export const FAULTS = {
   'call lands after its timeout': 0.03,
   'claim lands after its retry': 0.8,
   'commit lands after its retry': 0.05,
-  'token expires before the retry': 0.03,
+  'token expires before the retry': 0.1,
   'mark refused': 0.3,
   'index lags': 0.7,
   'item visible late': 0.4,

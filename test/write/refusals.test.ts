@@ -49,7 +49,13 @@ test.each([
 });
 
 test('options that other code shares, and notes on a definition, are let through', async () => {
-  const shared = createOutbox({ ...options, region: 'eu-west-1', subscription: 'billing', queueUrl: 'url' });
+  const shared = createOutbox({
+    ...options,
+    name: 'orders',
+    region: 'eu-west-1',
+    subscription: 'billing',
+    queueUrl: 'url',
+  });
   const [key, Owned] = [newKey(), defineEvent({ ...Noted, owner: 'team', tags: ['a'] })];
   await shared.transaction((tx) => [
     tx.emit(Owned, { key }),
