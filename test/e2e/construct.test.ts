@@ -95,12 +95,21 @@ beforeAll(async () => {
   expect(await operations.redrive({ relay: true })).toMatchObject({ sweep: { dead: 1 } });
   expect((await operations.skip({ all: true, reason: 'test' })).events).toHaveLength(3);
   await eventually(() => stateOf('dead'), ['skipped', 'published']);
+  expect(await operations.erase({ key: 'a', reason: 'test' })).toMatchObject({ payloads: 1 });
   await operations.replay({ subscription: 'ordered' });
-  // Its schedule may have found the table still empty.
-  await new DynamoDBClient({}).send(
-    new DeleteItemCommand({ TableName: physical.OutboxTable, Key: { pk: { S: 's#late#' }, sk: { S: 'backfill' } } }),
+
+  // Catching up: an event that seems never to have been applied, once it is too old to be on its way.
+  const forget = (pk, sk) =>
+    new DynamoDBClient({}).send(
+      new DeleteItemCommand({ TableName: physical.OutboxTable, Key: { pk: { S: pk }, sk: { S: sk } } }),
+    );
+  await eventually(
+    async () => {
+      await Promise.all([forget('s#ordered#k#outage', 'position'), forget('s#ordered#', 'backfill')]);
+      return { sent: (await stack.invoke(BACKFILL)).some(({ sent }) => sent > 0) };
+    },
+    { sent: true },
   );
-  await stack.invoke(BACKFILL);
   await eventually(() => operations.status(), {
     healthy: true,
     pending: 0,
@@ -187,7 +196,7 @@ test('every custom metric on the dashboard or in an alarm is emitted, with the s
     );
   const custom = (metrics) => [...new Set(metrics.filter((metric) => !metric.startsWith('AWS/')))].sort();
 
-  expect(custom(alarmed)).toHaveLength(4);
+  expect(custom(alarmed)).toHaveLength(5);
   // Equal both ways: nothing is graphed that is never emitted, and nothing is paid for that is never shown.
   expect(custom([...graphed, ...alarmed])).toEqual(custom(emitted));
   expect(custom(emitted).filter((metric) => metric.startsWith(METRIC_NAMESPACE))).toHaveLength(25);

@@ -29,9 +29,8 @@ export class Access {
     return this.#table.items(grantee, ['Query'], [PARTITION.key]);
   }
 
-  /** It can write events and heads, but delete neither. */
+  /** It can write events, heads and claims, but delete no item. */
   writer(grantee: IGrantable, partitions: string[] = COMMITTED): Grant {
-    this.#table.items(grantee, ['DeleteItem'], [PARTITION.payload]);
     grantOnPayloads(grantee, this.#storage.bucket, ['PutObject', 'GetObject', 'DeleteObject']);
     this.#table.key(grantee);
     return this.#table.items(grantee, COMMIT_ACTIONS, partitions);
@@ -44,13 +43,14 @@ export class Access {
 
   relay(grantee: IGrantable): void {
     this.#table.items(grantee, ['BatchGetItem', 'Query', 'UpdateItem', 'PartiQLUpdate'], EVENTS);
+    this.#table.items(grantee, ['Query', 'UpdateItem'], [PARTITION.sweeper]);
     this.#table.key(grantee);
   }
 
   sweeper(grantee: IGrantable): void {
     this.relay(grantee);
     this.#table.index(grantee);
-    this.#table.items(grantee, ['GetItem', 'UpdateItem'], [PARTITION.sweeper]);
+    this.#table.items(grantee, ['GetItem'], [PARTITION.sweeper]);
     this.#table.items(grantee, ['GetItem', 'UpdateItem', 'DeleteItem'], [PARTITION.payload]);
     grantOnPayloads(grantee, this.#storage.bucket, ['DeleteObject']);
   }
