@@ -1,3 +1,4 @@
+import { Annotations, Match } from 'aws-cdk-lib/assertions';
 import { TextWidget } from 'aws-cdk-lib/aws-cloudwatch';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { Outbox } from 'dynamodb-outbox/cdk';
@@ -136,4 +137,9 @@ describe('what a destination accepts and then drops', () => {
     const quiet = new Outbox(newStack(), 'Outbox', { expectListeners: false });
     expect(quiet.alarms.filter(({ node }) => node.id.includes('Unheard'))).toEqual([]);
   });
+});
+
+it('synthesizes with no warning of any kind, as `cdk synth --strict` needs', () => {
+  const warnings = Annotations.fromStack(stack).findWarning('*', Match.anyValue());
+  expect(warnings.map(({ entry }) => entry.data)).toEqual([]);
 });

@@ -23,6 +23,7 @@ import { InboxAccess } from './access.ts';
 import { inboxRows } from './dashboard.ts';
 import type { InboxDeployment } from './deployment.ts';
 import { publishInbox } from './manifest.ts';
+import { reachBucket } from './producer-references.ts';
 import type { InboxProps, InboxSubscriptionProps } from './props.ts';
 import { planListening } from './subscription-plan.ts';
 
@@ -92,7 +93,7 @@ export class Inbox extends Construct {
       ...(foreign && { [ENV.foreign]: 'true' }),
     });
     this.#access.consumer(fn, name);
-    for (const bucket of buckets) grantReadPayloads(fn, bucket);
+    for (const bucket of buckets) grantReadPayloads(fn, reachBucket(fn, bucket));
     return subscription;
   }
 

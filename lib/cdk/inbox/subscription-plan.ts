@@ -4,6 +4,7 @@ import type { Construct } from 'constructs';
 import { checkDestinations } from '../routing/targets.ts';
 import { planSubscription, type SubscriptionPlan } from '../subscription/plan.ts';
 import { checkEvents, refuse } from '../validation.ts';
+import { reachSource } from './producer-references.ts';
 import type { InboxSubscriptionProps } from './props.ts';
 
 const PATTERN = {
@@ -57,7 +58,7 @@ export function planListening(
   const filter = { types, foreign, sources, accounts, detailTypes, detailPattern };
   return planSubscription(scope, name, handler, props, {
     ...filter,
-    source,
+    source: reachSource(scope, source),
     startAt: 'creation',
     readLog: false,
     nameQueues: true,

@@ -1,5 +1,5 @@
 import { Duration } from 'aws-cdk-lib';
-import { type IMetric, MathExpression } from 'aws-cdk-lib/aws-cloudwatch';
+import { type IMetric, MathExpression, type Metric } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IEventBus } from 'aws-cdk-lib/aws-events';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
@@ -33,7 +33,7 @@ export function watchDestinations(alarms: Alarms, owner: Construct, outbox: Depl
 }
 
 function unheardOnTopic({ topicName }: ITopic): IMetric {
-  const count = (name: string): IMetric => countOf('SNS', `NumberOf${name}`, { TopicName: topicName });
+  const count = (name: string): Metric => countOf('SNS', `NumberOf${name}`, { TopicName: topicName });
   return unheard(count('MessagesPublished'), {
     delivered: count('NotificationsDelivered'),
     failed: count('NotificationsFailed'),
@@ -51,9 +51,12 @@ function unheardOnBus({ eventBusName }: IEventBus, metric: MetricFactory): IMetr
 }
 
 /** The events of each period in which nothing heard any. */
-function unheard(sent: IMetric, heard: Record<string, IMetric>): IMetric {
+function unheard(sent: Metric, heard: Record<string, Metric>): IMetric {
   const total = Object.keys(heard)
     .map((id) => `FILL(${id}, 0)`)
     .join(' + ');
-  return new MathExpression({ expression: `IF(${total} == 0, sent, 0)`, usingMetrics: { sent, ...heard }, period });
+  const usingMetrics = Object.fromEntries(
+    Object.entries({ sent, ...heard }).map(([id, each]) => [id, each.with({ period })]),
+  );
+  return new MathExpression({ expression: `IF(${total} == 0, sent, 0)`, usingMetrics, period });
 }

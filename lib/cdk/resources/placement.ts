@@ -1,4 +1,14 @@
-import { Aws, CfnResource, Reference, type ResourceEnvironment, Stack, Token, Tokenization } from 'aws-cdk-lib';
+import {
+  Aws,
+  CfnResource,
+  type IResource,
+  Reference,
+  Resource,
+  type ResourceEnvironment,
+  Stack,
+  Token,
+  Tokenization,
+} from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
 
 /**
@@ -22,6 +32,13 @@ export function placementOf(scope: IConstruct, arn: string, given: ResourceEnvir
     region: compare(region, home.region, Aws.REGION),
     env: { account, region },
   };
+}
+
+/** Whether this app makes the resource, in another account or region than that of `scope`. */
+export function isBuiltElsewhere(scope: IConstruct, resource: IResource): boolean {
+  const [{ account, region }, home] = [resource.env, Stack.of(scope)];
+  const likeness = [compare(account, home.account, Aws.ACCOUNT_ID), compare(region, home.region, Aws.REGION)];
+  return Resource.isOwnedResource(resource) && likeness.includes('other');
 }
 
 /** The resource of this app that a token refers to, as when one is imported by the ARN of another. */

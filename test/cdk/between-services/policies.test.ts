@@ -1,10 +1,21 @@
 import { App, type Stack } from 'aws-cdk-lib';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { AccountPrincipal, AnyPrincipal } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
 import { Topic } from 'aws-cdk-lib/aws-sns';
-import { Destination, Outbox } from 'dynamodb-outbox/cdk';
+import { Destination, Inbox, Outbox } from 'dynamodb-outbox/cdk';
 import { describe, expect, it } from 'vitest';
-import { allowedOn, findings, homeStack, manifestsOf, newRole, readable, warningsOf } from '../stacks.ts';
+import {
+  allowedOn,
+  findings,
+  homeStack,
+  manifestsOf,
+  newFunction,
+  newRole,
+  newStack,
+  readable,
+  warningsOf,
+} from '../stacks.ts';
 import { BUS_ARN, FAR, KEY_ARN, LISTENER, NEAR, PRODUCER, services, TOPIC_ARN } from './services.ts';
 
 const app = new App();
@@ -186,4 +197,28 @@ describe.each([
     expect(remote).toEqual(there);
     expect(granted).toEqual(expect.arrayContaining(there));
   });
+});
+
+it.each([
+  ['account', { account: LISTENER, region: NEAR }],
+  ['region', { account: PRODUCER, region: FAR }],
+  ['account and region', { account: LISTENER, region: FAR }],
+])("takes the producer's own constructs from a stack of the same app in another %s", (_, env) => {
+  const together = new App();
+  const [orders, shipping] = [
+    newStack('Orders', together, { account: PRODUCER, region: NEAR }),
+    newStack('Shipping', together, env),
+  ];
+  const bus = Destination.eventBus(new EventBus(orders, 'Bus', { eventBusName: 'company' }));
+  const routes = [{ types: ['*'], to: [bus, Destination.defaultTopic()] }];
+  const outbox = new Outbox(orders, 'Outbox', { routes, encryptionKey: new Key(orders, 'Key') });
+  outbox.grantListen(new AccountPrincipal(env.account));
+  const inbox = new Inbox(shipping, 'Inbox');
+  const shared = { events: ['order.*'], payloadBucket: outbox.bucket };
+  inbox.subscribe('bus', newFunction(shipping, 'OnBus'), { ...shared, from: bus });
+  inbox.subscribe('topic', newFunction(shipping, 'OnTopic'), { ...shared, from: Destination.topic(outbox.topic) });
+  const [, onBus, onTopic] = manifestsOf(readable(shipping));
+  expect(onBus.forwardingRuleArn).toContain(`${NEAR}:${PRODUCER}:rule/company/`);
+  expect([onTopic.fifo, Boolean(onTopic.remoteDeadLetterQueue)]).toEqual([true, env.region === FAR]);
+  expect(orders.dependencies).toEqual([]);
 });

@@ -34,6 +34,7 @@ export function createOutpost(home: Construct, source: IResource, sourceName: st
     );
   }
   const scope = new Construct(stackIn(region, topStackOf(home)), Names.uniqueId(home));
+  if (source.stack.region === region) Stack.of(scope).addStackDependency(topStackOf(source));
   const queueName = `${stableName(home, 50)}-${Stack.of(home).region}${queue.fifo ? '.fifo' : ''}`;
   const deadLetterQueue = createDeadLetterQueue(scope, 'DeadLetters', undefined, {
     queueName,
