@@ -1,20 +1,14 @@
-import {
-  type CloudEvent,
-  formatSequence,
-  JSON_CONTENT_TYPE,
-  type TraceCarrier,
-  toWireJson,
-} from '../events/cloud-event.ts';
+import { type CloudEvent, JSON_CONTENT_TYPE, type TraceCarrier, toWireJson } from '../events/cloud-event.ts';
 import { type ContextEntries, type ContextProvider, mergeContext } from '../events/context.ts';
 import { assertDefinition, type EventDefinition } from '../events/definition.ts';
-import { type EncodedData, encodeData } from '../events/encode-data.ts';
+import { encodeData } from '../events/encode-data.ts';
 import { OutboxError } from '../events/errors.ts';
 import { assertKey } from '../events/key.ts';
-import { MAX_DATA_BYTES, MAX_INLINE_BYTES } from '../events/limits.ts';
 import { overrides } from '../runtime/overrides.ts';
 import type { Connection } from '../store/store.ts';
 import { currentTrace } from '../telemetry/tracing.ts';
 import { deliveryTime } from './delivery-time.ts';
+import { type Placed, placeData } from './place-data.ts';
 import type { EmitOptions } from './transaction.ts';
 
 /** An event delayed this long is a timer, which may set itself again for ever. It starts a new count of hops. */
@@ -42,19 +36,10 @@ export interface Emission {
 }
 
 /** An event that is known to be publishable, and lacks only its sequence. */
-export interface Draft extends Emission {
-  readonly wire: CloudEvent;
+export interface Draft extends Emission, Placed {
   readonly deliverAt?: number;
   /** The id of a delayed event's public form. */
   readonly publicId?: string;
-  /** Its size on the wire. */
-  readonly bytes: number;
-  /** Data that must be uploaded, because the event is too large to travel with it. */
-  readonly payload?: { readonly address: string; readonly bytes: Uint8Array; readonly contentType: string };
-}
-
-export function bodyAt({ wire }: Pick<Draft, 'wire'>, sequence: number): string {
-  return toWireJson(wire.partitionkey === undefined ? wire : { ...wire, sequence: formatSequence(sequence) });
 }
 
 export async function draftEvent(connection: Connection, origin: Origin, emission: Emission): Promise<Draft> {
@@ -117,41 +102,4 @@ function nextHop(type: string, { hops }: Origin): number | undefined {
     'HOP_LIMIT',
     `Event ${type} would be hop ${hops.count} in a chain of consumers, and the limit is ${hops.limit}. Look for consumers that answer each other without end, or raise maxHops.`,
   );
-}
-
-function placeData(
-  { payloads }: Connection,
-  attributes: CloudEvent,
-  encoded: EncodedData['wire'],
-): Pick<Draft, 'wire' | 'bytes' | 'payload'> {
-  const sized = (wire: CloudEvent): Pick<Draft, 'wire' | 'bytes'> => ({
-    wire,
-    bytes: Buffer.byteLength(bodyAt({ wire }, 1)),
-  });
-  const inline = sized({
-    ...attributes,
-    ...('json' in encoded ? { data: encoded.json } : { data_base64: Buffer.from(encoded.bytes).toString('base64') }),
-  });
-  if (inline.bytes <= MAX_INLINE_BYTES) return inline;
-
-  const { id, type, datacontenttype = JSON_CONTENT_TYPE } = attributes;
-  const bytes = 'json' in encoded ? Buffer.from(JSON.stringify(encoded.json)) : encoded.bytes;
-  if (bytes.length > MAX_DATA_BYTES) {
-    throw new OutboxError(
-      'LIMIT_EXCEEDED',
-      `Event ${type}: its data takes ${bytes.length} bytes, and the limit is ${MAX_DATA_BYTES}. Store it elsewhere and link to it.`,
-    );
-  }
-  const address = payloads.addressOf(id);
-  if (address === undefined) {
-    throw new OutboxError(
-      'LIMIT_EXCEEDED',
-      `Event ${type} takes ${inline.bytes} bytes, and the limit without a bucket is ${MAX_INLINE_BYTES}. Pass bucketName, or call grantWrite on the construct.`,
-    );
-  }
-  const dataencoded = ('bytes' in encoded && datacontenttype === JSON_CONTENT_TYPE) || undefined;
-  return {
-    ...sized({ ...attributes, dataref: address, dataencoded }),
-    payload: { address, bytes, contentType: datacontenttype },
-  };
 }

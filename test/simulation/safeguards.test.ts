@@ -37,15 +37,11 @@ const SAFEGUARDS: [safeguard: string, kind: Violation['kind'], detail: RegExp, w
     /was sent before e/,
     {
       store: (store, roleOf) => ({
-        async readStatuses(refs) {
-          const relaying = roleOf() === 'relay';
-          const isPredecessor = ({ log, sequence }: EventStatus) =>
-            !refs.some((ref) => ref.log === log && ref.sequence < sequence) &&
-            refs.some((ref) => ref.log === log && ref.sequence > sequence);
-          const events = await store.readStatuses(refs);
-          return events.map((event) =>
-            relaying && event && isPredecessor(event) ? { ...event, state: 'published' } : event,
-          );
+        async readStatuses(refs, options) {
+          // The relay reads the state alone only of a predecessor.
+          const misreads = roleOf() === 'relay' && options?.stateOnly;
+          const events = await store.readStatuses(refs, options);
+          return events.map((event) => (misreads && event ? { ...event, state: 'published' } : event));
         },
       }),
     },
