@@ -5,17 +5,24 @@ import { OutboxError } from '../events/errors.ts';
 import { matchesType } from '../events/type-pattern.ts';
 import { deadlineOf } from '../runtime/deadline.ts';
 import { overrides } from '../runtime/overrides.ts';
+import type { Connection } from '../store/store.ts';
 import { type Outbox, writerOf } from '../write/outbox.ts';
-import { createWriter, type OutboxOptions } from '../write/writer.ts';
-import type { Consumption } from './apply/consumption.ts';
+import { createWriter, type OutboxOptions, type Writer } from '../write/writer.ts';
+import type { Consumption, Intake } from './apply/consumption.ts';
 import { createStandings } from './apply/standings.ts';
-import { consumeBatch } from './batch/consume-batch.ts';
+import { consumeBatch, type GroupFailure } from './batch/consume-batch.ts';
 import { failureReporter } from './batch/failures.ts';
 import { recordsOf } from './batch/message.ts';
 import { type EventHandler, findHandler, type Registration, register } from './handlers.ts';
 import { reportConsumer } from './metrics.ts';
 import { createdAt } from './queue.ts';
-import { assertSubscriptionOptions, limitsOf, type SubscriptionOptions, settingsOf } from './settings.ts';
+import {
+  assertSubscriptionOptions,
+  limitsOf,
+  type SubscriptionOptions,
+  type SubscriptionSettings,
+  settingsOf,
+} from './settings.ts';
 
 /** The source of the events of a consumer that names none. */
 const DEFAULT_SOURCE = 'consumer';
@@ -33,7 +40,21 @@ export interface Consumer {
   handler(): MiddyfiedHandler<SQSEvent, SQSBatchResponse>;
 }
 
-export function createConsumer(options: ConsumerOptions = {}): Consumer {
+/** What takes the outbox's place, for one invocation, in a function that an inbox has subscribed. */
+export interface Inbox {
+  readonly connection: Connection;
+  readonly intake: Intake;
+  /** For its metrics. */
+  readonly dimensions: Readonly<Record<string, string>>;
+  /** Runs after a failure's usual report, and never throws. */
+  afterFailure(failure: GroupFailure): Promise<void>;
+  report(): void;
+}
+
+/** Returns undefined in any other function. */
+export type OpenInbox = (writer: Writer, settings: SubscriptionSettings) => Inbox | undefined;
+
+export function buildConsumer(options: ConsumerOptions, openInbox: OpenInbox): Consumer {
   assertSubscriptionOptions(options);
   const writer = options.outbox
     ? writerOf(options.outbox)
@@ -43,13 +64,15 @@ export function createConsumer(options: ConsumerOptions = {}): Consumer {
 
   const consume = async (input: SQSEvent, context: Context): Promise<SQSBatchResponse> => {
     const records = recordsOf(input);
-    const connection = writer.connect();
     const settings = settingsOf(options);
-    const { subscription, readsLog, types: listed, fromBeginning, queueUrl } = settings;
+    const inbox = openInbox(writer, settings);
+    const connection = inbox?.connection ?? writer.connect();
+    const { subscription, types: listed, fromBeginning, queueUrl } = settings;
+    const readsLog = settings.readsLog && !inbox;
     const handled = registrations.map(({ pattern }) => pattern);
     const run: Consumption = {
       ...deadlineOf(connection.clock, context),
-      ...{ connection, writer, subscription, listed, readsLog, maxHops },
+      ...{ connection, writer, subscription, listed, readsLog, maxHops, intake: inbox?.intake },
       tally: { handled: 0, duplicate: 0, caughtUp: 0, failed: 0, missed: 0, lagsMs: [] },
       handlerFor: (type) => (matchesType(listed, type) ? findHandler(registrations, type) : undefined),
       standings: createStandings(connection, {
@@ -58,8 +81,13 @@ export function createConsumer(options: ConsumerOptions = {}): Consumer {
         queueCreatedAt: queueUrl === undefined ? overrides()?.queueCreatedAt : () => createdAt(queueUrl),
       }),
     };
-    const left = await consumeBatch(run, records, failureReporter(connection, settings, options));
-    reportConsumer(subscription, run.tally);
+    const reportFailure = failureReporter(connection, settings, options);
+    const left = await consumeBatch(run, records, async (failure) => {
+      await reportFailure(failure);
+      await inbox?.afterFailure(failure);
+    });
+    reportConsumer(subscription, run.tally, inbox?.dimensions);
+    inbox?.report();
     return { batchItemFailures: left.map(({ messageId }) => ({ itemIdentifier: messageId })) };
   };
 

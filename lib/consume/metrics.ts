@@ -13,6 +13,7 @@ export interface ConsumerTally {
 export function reportConsumer(
   subscription: string,
   { handled, duplicate, caughtUp, failed, missed, lagsMs }: ConsumerTally,
+  dimensions: Readonly<Record<string, string>> = {},
 ): void {
   addToCounters(
     {
@@ -32,7 +33,7 @@ export function reportConsumer(
       [CONSUMER_METRICS.failed, failed],
       [CONSUMER_METRICS.lag, lagsMs, 'Milliseconds'],
     ],
-    { [DIMENSION.subscription]: subscription },
+    { ...dimensions, [DIMENSION.subscription]: subscription },
   );
   if (missed > 0) publishMetrics([[CATCH_UP_METRICS.missed, missed]]);
 }

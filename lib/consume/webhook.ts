@@ -7,7 +7,7 @@ import { assertSpelling } from '../events/options.ts';
 import { backoffMs, systemClock } from '../runtime/clock.ts';
 import { assertCount } from '../runtime/environment.ts';
 import { RetryLater } from './apply/refusals.ts';
-import { type Consumer, type ConsumerOptions, createConsumer } from './consumer.ts';
+import type { Consumer, ConsumerOptions } from './consumer.ts';
 import { MAX_VISIBILITY_MS } from './settings.ts';
 
 const DEFAULTS = { timeoutMs: 5000, quickRetries: 2 };
@@ -36,8 +36,10 @@ export type WebhookOptions = ConsumerOptions & {
   readonly quickRetries?: number;
 };
 
-/** A handler for a subscription's queue that posts each event to a URL, in key order, signed as Standard Webhooks specifies. */
-export function createWebhookConsumer(options: WebhookOptions): ReturnType<Consumer['handler']> {
+export function buildWebhookConsumer(
+  options: WebhookOptions,
+  createConsumer: (options: ConsumerOptions) => Consumer,
+): ReturnType<Consumer['handler']> {
   assertSpelling('A webhook consumer', { ...options, commitTimeoutMs: undefined, queueUrl: undefined }, OPTIONS);
   const { secret, events = ['*'], url: address, headers, timeoutMs: timeout, quickRetries: retries, ...rest } = options;
   const url = assertUrl(address);

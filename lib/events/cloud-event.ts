@@ -25,6 +25,10 @@ export interface CloudEvent extends TraceCarrier {
   readonly previous?: string;
   /** The last sequence of each type before it in its key. */
   readonly lasttypes?: string;
+  /** When the events in `lasttypes` were committed. */
+  readonly lasttimes?: string;
+  /** The origin of the table that its own was restored from, and the last sequence of its key that the two share. */
+  readonly restoredfrom?: string;
   readonly correlationid?: string;
   readonly causationid?: string;
   /** The user's entries, as the JSON text of an object. Attribute names could not hold theirs. */

@@ -13,7 +13,8 @@ export interface Tombstone extends CloudEvent {
 export function toTombstone(wire: CloudEvent, erasedAt: string): Tombstone {
   const { specversion, id, source, type, time, partitionkey, sequence, origin, previous, lasttypes } = wire;
   const kept = { specversion, id, source, type, time, partitionkey, sequence, origin, previous, lasttypes };
-  return { ...kept, erasedat: erasedAt, dataref: NOWHERE };
+  const { lasttimes, restoredfrom } = wire;
+  return { ...kept, lasttimes, restoredfrom, erasedat: erasedAt, dataref: NOWHERE };
 }
 
 export function isErased(wire: CloudEvent): wire is Tombstone {

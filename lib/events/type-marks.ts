@@ -7,6 +7,8 @@ import type { CloudEvent } from './cloud-event.ts';
 export type TypeMarks = ReadonlyMap<string, number>;
 
 export const ANY_TYPE = '*';
+/** Stands in the place of an event that an operator skipped, so that nobody waits for it. */
+export const SKIPPED_MARK = '!';
 export const NO_MARKS: TypeMarks = new Map();
 
 /** Keeps a head or a position within one write unit. */

@@ -45,6 +45,11 @@ export const ENV = {
   trustedAccounts: 'OUTBOX_TRUSTED_ACCOUNTS',
   /** `true` for a subscription to events that no outbox sent. */
   foreign: 'OUTBOX_FOREIGN',
+  graceSeconds: 'OUTBOX_GRACE_SECONDS',
+  maxWaitingPerKey: 'OUTBOX_MAX_WAITING_PER_KEY',
+  /** For the watcher: each subscription's queue URL, as a JSON object. */
+  inboxQueues: 'OUTBOX_INBOX_QUEUES',
+  waitAlarmSeconds: 'OUTBOX_WAIT_ALARM_SECONDS',
 } as const;
 
 export function fromEnv(name: keyof typeof ENV): string | undefined {

@@ -19,9 +19,13 @@ export interface Head {
   /** Of the key's last event. */
   readonly fingerprint?: string;
   readonly types?: TypeMarks;
+  /** These three are as the wire form has them. */
+  readonly times?: string;
+  readonly origin?: string;
+  readonly restoredFrom?: string;
 }
 
-export interface HeadMove extends Pick<Head, 'fingerprint' | 'types'> {
+export interface HeadMove extends Omit<Head, 'sequence' | 'committedAt'> {
   readonly log: Log;
   readonly from: number;
   readonly to: number;

@@ -33,6 +33,25 @@ export const SWEEPER_METRICS = {
   inDoubt: 'DestinationsInDoubt',
 } as const;
 
+/** From an inbox's watcher, after each run. */
+export const WATCHER_METRICS = {
+  /** 1 for each run that looked at every key on which events wait. */
+  watches: 'Watches',
+  waitingKeys: 'WaitingKeys',
+  waitingEvents: 'WaitingEvents',
+  /** Seconds. */
+  longestWait: 'LongestWait',
+  /** Keys on which no further event may wait. */
+  fullKeys: 'FullKeys',
+} as const;
+
+/** From an inbox's consumer, after an invocation that had any, with the `Subscription` dimension. */
+export const INBOX_METRICS = {
+  early: 'EventsEarly',
+  /** Events that were applied after waiting in vain for one that may never have been sent. */
+  gapsPassed: 'GapsPassed',
+} as const;
+
 /** From a consumer, after each invocation, with the `Subscription` dimension. */
 export const CONSUMER_METRICS = {
   handled: 'EventsHandled',

@@ -84,13 +84,10 @@ export async function planCommit(
       logOnly,
     };
   });
-  const heads = keys.map((key) => ({
-    log: keyLog(key),
-    from: before.get(key)?.sequence ?? 0,
-    to: after.get(key)?.sequence ?? 0,
-    fingerprint: after.get(key)?.fingerprint,
-    types: after.get(key)?.types,
-  }));
+  const heads = keys.map((key) => {
+    const { sequence: to = 0, committedAt: _, ...last } = after.get(key) ?? {};
+    return { log: keyLog(key), from: before.get(key)?.sequence ?? 0, to, ...last };
+  });
   return { token: clock.uuid(), now, writes: changes.writes, events, heads, claims, cancellations, ...guards };
 }
 

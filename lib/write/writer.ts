@@ -57,7 +57,12 @@ export interface Writer {
   listen(type: string, listener: Listener): void;
   transact<Result>(callback: Callback<Result>, options: TransactionOptions & Lineage): Promise<Result>;
   /** Commits the callback's changes together with a position. False if the position had moved, and nothing was committed. */
-  advance(callback: Callback<unknown>, position: PositionMove, lineage: Lineage): Promise<boolean>;
+  advance(
+    callback: Callback<unknown>,
+    position: PositionMove,
+    lineage: Lineage,
+    connection: Connection,
+  ): Promise<boolean>;
 }
 
 export function createWriter(options: OutboxOptions, connect: () => Connection = connector(options ?? {})): Writer {
@@ -111,8 +116,7 @@ export function createWriter(options: OutboxOptions, connect: () => Connection =
       }
     },
 
-    async advance(callback, position, lineage) {
-      const connection = connect();
+    async advance(callback, position, lineage, connection) {
       const { changes } = await collect(connection, { ...lineage, ...shared }, callback);
       return (await commitChanges(connection, changes, { position }, timeoutMs)) === 'committed';
     },

@@ -20,6 +20,7 @@ export function placeOf(event: CloudEvent, readsLog: boolean): EventRef {
 
 /** The positions that a message is likely to need, so that a batch can read them together. */
 export function logsToRead(run: Consumption, event: CloudEvent): Log[] {
+  if (run.intake) return run.intake.logsToRead(event);
   const inOrder = run.readsLog && isKeyed(event);
   const { log } = placeOf(event, run.readsLog);
   return inOrder && event.origin !== undefined ? [log] : [log, ...markerLogsToRead(run, event)];
@@ -33,7 +34,7 @@ export function logsToRead(run: Consumption, event: CloudEvent): Log[] {
 export async function applyArrival(run: Consumption, arrival: Arrival): Promise<boolean> {
   const { clock } = run.connection;
   const { event, place } = arrival;
-  const apply = run.readsLog && isKeyed(event) ? applyInOrder : applyById;
+  const apply = run.intake?.apply ?? (run.readsLog && isKeyed(event) ? applyInOrder : applyById);
   for (let reruns = 0; clock.now() < run.stopAt; ) {
     const standing = await run.standings.read(place.log);
     if (!run.handlerFor(event.type) && hasDeclined(standing.terms, event.type, timeOf(event), clock.now())) return true;

@@ -29,7 +29,7 @@ export function registrationFor(run: Consumption, wire: CloudEvent): Registratio
 
 /** Commits a move with no handler. False if the position had changed. */
 export async function commitMove(run: Consumption, move: Move): Promise<boolean> {
-  return settle(run, move, () => run.writer.advance(() => {}, toPositionMove(run, move), {}));
+  return settle(run, move, () => run.writer.advance(() => {}, toPositionMove(run, move), {}, run.connection));
 }
 
 /** Commits the handler's writes and events with the move. False if the position had changed. */
@@ -46,11 +46,16 @@ export async function commitEvent(run: Consumption, arrival: Arrival, wire: Clou
     const cloudEvent = await withData(connection, wire);
     const event = toEvent(cloudEvent, await decodeData(cloudEvent, registration.definition));
     const delivery = { cloudEvent, attempt: arrival.attempt };
-    return writer.advance((tx) => registration.handle(event, tx, delivery), toPositionMove(run, move), {
-      inherited: { ...event.context, correlationId: event.correlationId, causationId: event.id },
-      trace: traceInHeaders(wire),
-      hops: { count: (Number(wire.hops) || 0) + 1, limit: run.maxHops },
-    });
+    return writer.advance(
+      (tx) => registration.handle(event, tx, delivery),
+      toPositionMove(run, move),
+      {
+        inherited: { ...event.context, correlationId: event.correlationId, causationId: event.id },
+        trace: traceInHeaders(wire),
+        hops: { count: (Number(wire.hops) || 0) + 1, limit: run.maxHops },
+      },
+      connection,
+    );
   };
   const committed = await settle(run, move, () => inConsumerSpan(wire, run.subscription, handle));
   if (committed) {

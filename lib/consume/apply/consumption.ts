@@ -1,11 +1,11 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { Deadline } from '../../runtime/deadline.ts';
-import type { EventRef } from '../../store/records.ts';
+import type { EventRef, Log } from '../../store/records.ts';
 import type { Connection } from '../../store/store.ts';
 import type { Writer } from '../../write/writer.ts';
 import type { Registration } from '../handlers.ts';
 import type { ConsumerTally } from '../metrics.ts';
-import type { Standings } from './standings.ts';
+import type { Standing, Standings } from './standings.ts';
 
 /** What the messages of one invocation share. */
 export interface Consumption extends Deadline {
@@ -18,13 +18,26 @@ export interface Consumption extends Deadline {
   readonly maxHops: number;
   readonly tally: ConsumerTally;
   readonly standings: Standings;
+  /** Absent for an outbox's own subscription. */
+  readonly intake?: Intake;
   /** Undefined for a type that this code does not list, or has no handler for. */
   handlerFor(type: string): Registration | undefined;
+}
+
+/** How an inbox reads and applies messages, in place of the ways of an outbox's own subscription. */
+export interface Intake {
+  /** A key's later messages may go on when one fails, since they will wait for it. */
+  readonly keepsOrder: boolean;
+  read(body: unknown): { readonly event: CloudEvent; readonly place: EventRef };
+  logsToRead(event: CloudEvent): Log[];
+  apply(run: Consumption, arrival: Arrival, standing: Standing): Promise<Outcome>;
 }
 
 /** One message's event. The fields that change tell the failure's report how far it came. */
 export interface Arrival {
   readonly event: CloudEvent;
+  /** Of the message. */
+  readonly body: unknown;
   readonly attempt: number;
   /** An operator sent the message. */
   readonly redriven: boolean;

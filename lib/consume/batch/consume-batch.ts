@@ -31,6 +31,7 @@ export async function consumeBatch(
   onFailure: (failure: GroupFailure) => Promise<void>,
 ): Promise<QueueRecord[]> {
   const { clock } = run.connection;
+  const holdsLater = !run.intake?.keepsOrder;
   const done = new Set<QueueRecord>();
   const running = new Map<Message[], (error: unknown) => GroupFailure>();
 
@@ -41,26 +42,27 @@ export async function consumeBatch(
       let arrival: Arrival | undefined;
       const failure = (cause: unknown): GroupFailure => {
         run.tally.failed++;
-        return { record, held: group.slice(index + 1).map((later) => later.record), error: cause, attempt, arrival };
+        const held = holdsLater ? group.slice(index + 1).map((later) => later.record) : [];
+        return { record, held, error: cause, attempt, arrival };
       };
       running.set(group, failure);
       try {
         if (!message.event) throw message.error;
         const { event, place } = message;
         const redriven = record.messageAttributes?.[REDRIVE_ATTRIBUTE] !== undefined;
-        arrival = { event, place, attempt, redriven, current: { sequence: place.sequence, event } };
+        arrival = { event, body: record.body, place, attempt, redriven, current: { sequence: place.sequence, event } };
         if (!(await applyArrival(run, arrival))) return;
         done.add(record);
       } catch (cause) {
         if (running.delete(group)) await onFailure(failure(cause));
-        return;
+        if (holdsLater) return;
       } finally {
         running.delete(group);
       }
     }
   };
 
-  const messages = records.map((record) => read(record, run.readsLog));
+  const messages = records.map((record) => read(run, record));
   const logs = messages.flatMap(({ event }) => (event ? logsToRead(run, event) : []));
   run.standings.plan(logs);
   if (logs[0] !== undefined) await assertNotStranded(run, logs[0]);
@@ -112,8 +114,9 @@ function toGroups({ connection, readsLog }: Consumption, messages: readonly Mess
   return groups;
 }
 
-function read(record: QueueRecord, readsLog: boolean): Message {
+function read({ intake, readsLog }: Consumption, record: QueueRecord): Message {
   try {
+    if (intake) return { record, ...intake.read(record.body) };
     const event = unwrap(record.body);
     return { record, event, place: placeOf(event, readsLog) };
   } catch (error) {

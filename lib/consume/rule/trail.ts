@@ -61,11 +61,11 @@ export function beforeStart(position: Position, sequence: number): Position {
 }
 
 /** Where there are too many spans, the oldest two become one. That can doubt an applied event, but never hide a lost one. */
-export function afterExpired(position: Position, span: Span): Position {
+export function afterExpired(position: Position, span: Span, maxSpans = MAX_EXPIRED_SPANS): Position {
   const moved = movedTo(position, span.to);
   const spans = [...(moved.expired ?? []), span];
   const [first, second, ...rest] = spans;
-  const isFull = first && second && spans.length > MAX_EXPIRED_SPANS;
+  const isFull = first && second && spans.length > maxSpans;
   return { ...moved, expired: isFull ? [{ from: first.from, to: second.to }, ...rest] : spans };
 }
 

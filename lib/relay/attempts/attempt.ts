@@ -7,6 +7,7 @@ import type { Policy } from '../config/policy.ts';
 import type { Run } from '../invocation/shared-calls.ts';
 import { timed } from '../sending/call-timeout.ts';
 import type { Sender, SendResult } from '../sending/sender.ts';
+import { narrowedFor } from './narrowing.ts';
 
 interface Attempt {
   readonly record: Attempts;
@@ -28,7 +29,11 @@ export async function sendToAll(
   const { id, type, source, partitionkey: key } = wire;
   const message = { id, type, source, key, sequence: sequenceOf(wire), body: event.body as string, attributes: {} };
   const targets = publishers.filter(({ name }) => !event.acceptedBy.includes(name));
-  const results = await Promise.all(targets.map((publisher) => sendTo(run, publisher, message, wire, sendTimeoutMs)));
+  const results = await Promise.all(
+    targets.map((publisher) =>
+      sendTo(run, publisher, narrowedFor(run.routing, publisher, message, wire), wire, sendTimeoutMs),
+    ),
+  );
   if (results.length > 0 && results.every(({ status }) => status === 'unsent')) return undefined;
 
   const acceptedBy = [...event.acceptedBy];

@@ -23,6 +23,7 @@ export function dynamoCommits(table: DynamoTable): CommitStore {
             committedAt: numberIn(item.at) ?? 0,
             fingerprint: item.last?.S,
             types: parseMarks(item.types?.S),
+            ...{ times: item.times?.S, origin: item.origin?.S, restoredFrom: item.restoredFrom?.S },
           },
       );
     },
@@ -81,7 +82,7 @@ function isAt(sequence: number | undefined): Pick<Change, 'values'> & { conditio
 
 function moveHead(
   { tableName }: DynamoTable,
-  { log, from, to, fingerprint, types }: HeadMove,
+  { log, from, to, fingerprint, types, times, origin, restoredFrom }: HeadMove,
   now: number,
 ): TransactWriteItem {
   const { condition, values } = isAt(from === 0 ? undefined : from);
@@ -91,7 +92,8 @@ function moveHead(
     ExpressionAttributeNames: namesIn(condition),
     ExpressionAttributeValues: values,
   };
-  const last = { ...(fingerprint && { last: text(fingerprint) }), ...(types && { types: text(formatMarks(types)) }) };
+  const texts = Object.entries({ last: fingerprint, types: types && formatMarks(types), times, origin, restoredFrom });
+  const last = Object.fromEntries(texts.flatMap(([name, value]) => (value === undefined ? [] : [[name, text(value)]])));
   return to === from
     ? { ConditionCheck: { ...guard, Key: itemKey.head(log) } }
     : { Put: { ...guard, Item: { ...itemKey.head(log), v: FORMAT, sequence: number(to), at: number(now), ...last } } };

@@ -30,13 +30,22 @@ export function movePosition(table: MemoryTable, move: PositionMove): void {
     subscription,
     log,
     to: sequence,
-    trail: { began, untaken, expired, recent } = {},
+    trail: { began, untaken, expired, recent, history } = {},
     expiresAt,
     also,
     missed,
   } = move;
   const cleared = { fenced: undefined, notBefore: undefined };
-  changePosition(table, subscription, log, { sequence, began, untaken, expired, recent, expiresAt, ...cleared });
+  changePosition(table, subscription, log, {
+    sequence,
+    began,
+    untaken,
+    expired,
+    recent,
+    history,
+    expiresAt,
+    ...cleared,
+  });
   if (also) movePosition(table, also);
   if (missed) table.missed.set(missedId(subscription, missed), { ...missed, subscription });
 }

@@ -17,7 +17,7 @@ export function s3Payloads(bucketName: string | undefined, ownClient?: Pick<S3.S
   let client = ownClient;
   const load = async (): Promise<{ sdk: typeof S3; s3: Pick<S3.S3Client, 'send'> }> => {
     const sdk = await import('./sdk.ts');
-    client ??= new sdk.S3Client({});
+    client ??= new sdk.S3Client({ followRegionRedirects: true }); // An inbox reads its producer's bucket.
     return { sdk, s3: client };
   };
 

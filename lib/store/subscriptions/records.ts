@@ -7,6 +7,20 @@ export interface Span {
   readonly to: number;
 }
 
+/** What an inbox keeps of a key, in place of the log that it cannot read. */
+export interface History {
+  /** The logs that the key's events came from, oldest first. A restore ends one at the last sequence that it kept. */
+  readonly origins: readonly { readonly origin: string; readonly through?: number }[];
+  /** Hashes of the events' sources. */
+  readonly sources: readonly string[];
+  /** The last sequence that was applied of each type, as marks under the types' hashes. */
+  readonly applied: string;
+  /** Sequences that have had their turn, and are in the queue or its dead letters. */
+  readonly delivered: readonly number[];
+  /** An operator has said not to wait for events up to this sequence. */
+  readonly released?: number;
+}
+
 /** What became of the events that a position has passed. One that none of this mentions was applied. */
 export interface Trail {
   /** The events before this sequence are from before the subscription's start. */
@@ -17,6 +31,8 @@ export interface Trail {
   readonly expired?: readonly Span[];
   /** The fingerprints of the last few events that were applied, by sequence. */
   readonly recent?: ReadonlyMap<number, string>;
+  /** Only in an inbox. */
+  readonly history?: History;
 }
 
 /** How far one subscription has come in one log. */
@@ -35,6 +51,8 @@ export interface Position extends Trail {
   readonly fenced?: boolean;
   /** When the last replay that reached this position began. */
   readonly replayedAt?: number;
+  /** In an inbox, how many early events are stored beside it. */
+  readonly waiting?: number;
 }
 
 /** Events that a subscription should have had, and can no longer be given in order. */
@@ -53,6 +71,8 @@ export interface PositionMove {
   readonly to: number;
   readonly trail?: Trail;
   readonly expiresAt?: number;
+  /** For a position that is not in the outbox's table. */
+  readonly tableName?: string;
   /** These two are each one more action of the transaction. */
   readonly also?: PositionMove;
   readonly missed?: Missed;
@@ -93,6 +113,8 @@ export interface Terms {
 export interface SubscriptionRecord {
   /** When its first queue was created. */
   readonly startAt?: number;
+  /** In an inbox, when its first message arrived. */
+  readonly heardAt?: number;
   readonly terms?: Terms;
   /** Its projection is being emptied. The rebuild sends again whatever arrives meanwhile. */
   readonly paused: boolean;

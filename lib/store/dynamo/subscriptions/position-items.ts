@@ -33,30 +33,40 @@ export function toPosition(item: Item = {}): Position {
     untaken: parseMarks(item.untaken?.S),
     expired: pairsIn(item.expired)?.map(([from, to]) => ({ from: Number(from), to: Number(to) })),
     recent: recent && new Map(recent),
+    history: item.history?.S === undefined ? undefined : JSON.parse(item.history.S),
+    waiting: numberIn(item.waiting),
   };
 }
 
-function trailAttributes({ began, untaken, expired = [], recent }: Trail): Change['set'] {
+export function trailAttributes({ began, untaken, expired = [], recent, history }: Trail): Change['set'] {
   return {
     began: began === undefined ? undefined : number(began),
     untaken: untaken?.size ? text(formatMarks(untaken)) : undefined,
     expired: pairs(expired.map(({ from, to }) => [from, to])),
     recent: pairs([...(recent ?? [])]),
+    history: history && text(JSON.stringify(history)),
   };
 }
 
-/** A move's actions in a transaction. */
-export function positionActions(table: DynamoTable, move: PositionMove): TransactWriteItem[] {
-  const { subscription, log, from, fence, to, expiresAt, also, missed } = move;
-  const trail = trailAttributes(move.trail ?? {});
-  const change: Change = {
-    set: { v: FORMAT, sequence: number(to), ...trail, ttl: ttlOf(expiresAt) },
-    remove: ['fenced', 'notBefore', ...TRAIL_ATTRIBUTES.filter((name) => !trail[name])],
+export function isUnmoved(from: number | undefined, fence: string | undefined): Pick<Change, 'condition' | 'values'> {
+  return {
     condition: [
       from === undefined ? 'attribute_not_exists(#sequence)' : '#sequence = :from',
       fence === undefined ? 'attribute_not_exists(#fence)' : '#fence = :fence',
     ].join(' AND '),
     values: { ...(from !== undefined && { ':from': number(from) }), ...(fence && { ':fence': text(fence) }) },
+  };
+}
+
+/** A move's actions in a transaction. */
+export function positionActions(outboxTable: DynamoTable, move: PositionMove): TransactWriteItem[] {
+  const table = { ...outboxTable, tableName: move.tableName ?? outboxTable.tableName };
+  const { subscription, log, from, fence, to, expiresAt, also, missed } = move;
+  const trail = trailAttributes(move.trail ?? {});
+  const change: Change = {
+    set: { v: FORMAT, sequence: number(to), ...trail, ttl: ttlOf(expiresAt) },
+    remove: ['fenced', 'notBefore', ...TRAIL_ATTRIBUTES.filter((name) => !trail[name])],
+    ...isUnmoved(from, fence),
   };
   return [
     { Update: toUpdate(table, itemKey.position(subscription, log), change) },

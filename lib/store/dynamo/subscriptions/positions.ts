@@ -61,6 +61,7 @@ export function dynamoPositions(table: DynamoTable): PositionStore {
 function toRecord(item: Item = {}): SubscriptionRecord {
   return {
     startAt: numberIn(item.startAt),
+    heardAt: numberIn(item.heardAt),
     terms: item.terms?.S === undefined ? undefined : JSON.parse(item.terms.S),
     paused: item.paused?.BOOL === true,
     leaseUntil: numberIn(item.leaseUntil),

@@ -1,0 +1,3 @@
+import { createWatcher } from '../lib/inbox/watcher.ts';
+
+export const handler = createWatcher();
