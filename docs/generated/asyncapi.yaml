@@ -187,6 +187,12 @@ components:
         lasttypes:
           type: string
           description: The last sequence of each of the key's types before this event, as in a=7,b=5. * is any type.
+        lasttimes:
+          type: string
+          description: When the events in lasttypes were committed, by sequence, in seconds since 1970 in base 36.
+        restoredfrom:
+          type: string
+          description: "After a restore: the origin before it, and the last sequence of the key that both logs share."
         correlationid:
           type: string
           description: Shared by everything that one request led to.

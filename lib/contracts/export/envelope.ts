@@ -21,6 +21,8 @@ const ATTRIBUTES: Record<Exclude<keyof CloudEvent, 'data'>, Json> = {
   origin: text('Names the log that holds the event. A sequence means something only within one.'),
   previous: text("A hash of the source and id of the key's event before this one."),
   lasttypes: text("The last sequence of each of the key's types before this event, as in a=7,b=5. * is any type."),
+  lasttimes: text('When the events in lasttypes were committed, by sequence, in seconds since 1970 in base 36.'),
+  restoredfrom: text('After a restore: the origin before it, and the last sequence of the key that both logs share.'),
   correlationid: text('Shared by everything that one request led to.'),
   causationid: text('The id of the event that led to this one.'),
   context: text("The emitter's context entries, as the JSON text of an object of strings."),
