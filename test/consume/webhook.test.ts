@@ -5,10 +5,12 @@ import { text } from 'node:stream/consumers';
 import { createWebhookConsumer } from 'dynamodb-outbox';
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
+import { json } from '../support/faults.ts';
+import { createQueue } from '../support/resources.ts';
 import { newKey } from '../write/fixture.ts';
-import { consuming, deliver } from './fixture.ts';
+import { at, consuming, deliver } from './fixture.ts';
 
-const { options, messages } = await consuming();
+const { aws, options, messages } = await consuming();
 const [secret, nextSecret] = [1, 2].map(() => `whsec_${randomBytes(32).toString('base64')}`);
 
 /** Gives the answers in turn, and then 204. */
@@ -17,7 +19,8 @@ async function receiver(answers = [], settings = {}) {
   const server = createServer(async (request, response) => {
     requests.push({ path: request.url, headers: request.headers, body: await text(request) });
     const answer = answers.shift() ?? 204;
-    if (answer !== 'hang') response.writeHead(answer, { location: '/elsewhere' }).end();
+    const [status, headers] = [answer].flat();
+    if (answer !== 'hang') response.writeHead(status, { location: '/elsewhere', ...headers }).end();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
@@ -54,6 +57,22 @@ test.each([
   const { requests, handler } = await receiver(answers, { timeoutMs: 2000 });
   expect(await deliver(handler, await messages(newKey(), [1]))).toHaveLength(failed);
   expect(requests.map(({ path }) => path)).toEqual(Array(count).fill('/hook'));
+});
+
+test.each([
+  [429, () => '600', 600],
+  [503, () => new Date(Date.now() + 600_000).toUTCString(), 600],
+  [429, () => '999999999', 11 * 3600],
+])('after %i with Retry-After (%#), its key is not posted again before then', async (status, retryAfter, seconds) => {
+  const queueUrl = (await createQueue()).url;
+  const { requests, handler } = await receiver([[status, { 'retry-after': retryAfter() }]], { queueUrl });
+  aws.on('ChangeMessageVisibilityBatch', () => json({ Successful: [], Failed: [] }));
+  const [one, two] = await messages(newKey(), [1, 2]);
+  for (const each of [one, two]) expect(await deliver(handler, [each])).toEqual([each]);
+  const delays = aws.calls('ChangeMessageVisibilityBatch').map(({ input }) => input.Entries[0].VisibilityTimeout);
+  expect(delays).toEqual(Array(2).fill(expect.toSatisfy((delay) => delay > seconds - 60 && delay <= seconds + 1)));
+  expect(requests).toHaveLength(1);
+  expect([await at((seconds + 1) * 1000, () => deliver(handler, [two])), requests.length]).toEqual([[], 3]);
 });
 
 test.each([

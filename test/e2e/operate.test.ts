@@ -1,8 +1,10 @@
+import { DisableRuleCommand, EventBridgeClient } from '@aws-sdk/client-eventbridge';
 import {
   GetFunctionConfigurationCommand,
   LambdaClient,
   UpdateFunctionConfigurationCommand,
 } from '@aws-sdk/client-lambda';
+import { GetSubscriptionAttributesCommand, SetSubscriptionAttributesCommand, SNSClient } from '@aws-sdk/client-sns';
 import { expect, test } from 'vitest';
 import { outbox as runOutbox } from '../cli/outbox.ts';
 import { deployShop } from '../support/deploy.ts';
@@ -105,4 +107,35 @@ test('of two dead events of the relay, one is redriven and one skipped, and both
     skipReason: 'sent by hand',
   });
   expect(await json('status')).toMatchObject({ healthy: true, dead: 0, deadCopies: 0 });
+});
+
+test("the audit names a key's last event whose delivery was lost, and a repair applies it once", async () => {
+  const [first] = await raise('audited', 'never');
+  await eventually(() => applied('audited')).toEqual([first]);
+  const sns = new SNSClient({});
+  const { physicalId: SubscriptionArn } = shop.resources.find(
+    ({ type, logicalId }) => type === 'AWS::SNS::Subscription' && logicalId.includes('failingevents'),
+  );
+  const { FilterPolicy } = (await sns.send(new GetSubscriptionAttributesCommand({ SubscriptionArn }))).Attributes;
+  const filter = (AttributeValue) =>
+    sns.send(new SetSubscriptionAttributesCommand({ SubscriptionArn, AttributeName: 'FilterPolicy', AttributeValue }));
+  // The stack is new, so its catch-up would repair the loss first.
+  const { physicalId: rule } = shop.resources.find(({ logicalId }) =>
+    /^OutboxBackfillSchedule[0-9A-F]{8}$/.test(logicalId),
+  );
+  await new EventBridgeClient({}).send(new DisableRuleCommand({ Name: rule.split(/[|/]/).at(-1) }));
+
+  await filter(FilterPolicy.replaceAll('shop.', 'none.'));
+  const [lost] = await raise('audited', 'never');
+  await eventually(async () => (await json('events', 'failing/audited')).events.at(-1).state).toBe('published');
+  await filter(FilterPolicy);
+
+  const audit = ['audit', '--subscription', 'failing-events', '--until', 'now'];
+  expect(await outbox(...audit)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(`failing/audited +2 .*${lost}`),
+  });
+  expect(await json(...audit, '--repair')).toMatchObject({ events: 1, queued: 1 });
+  await eventually(() => applied('audited')).toEqual([first, lost]);
+  expect([(await outbox(...audit)).code, await applied('audited')]).toEqual([0, [first, lost]]);
 });

@@ -124,6 +124,7 @@ async function createSubscription(place, name, { fifo = false, readLog = true, s
     arrived: [],
     fails: (_data) => false,
     put,
+    project,
     /** Gives the consumer what has arrived and what is in its queue. A message that fails twice becomes a dead letter. */
     async consume() {
       const bodies = [...subscription.arrived.splice(0), ...(await drain(queue)).map(({ Body }) => Body)];

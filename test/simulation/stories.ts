@@ -1,4 +1,5 @@
 import type { Violation } from './checker.ts';
+import { simulateLifeCycle } from './life-cycle/story.ts';
 import { simulateRun } from './run.ts';
 
 export interface StoryResult {
@@ -12,4 +13,5 @@ export interface StoryResult {
 /** Each seed runs every story once. A story has its own world and checker, and gives the same run for the same seed. */
 export const STORIES: { name: string; run(seed: number, sabotage?: never): Promise<StoryResult> }[] = [
   { name: 'steady', run: simulateRun },
+  { name: 'life-cycle', run: simulateLifeCycle },
 ];

@@ -9,10 +9,11 @@ import { nextInOtherLog, otherLogOf } from '../rule/other-log.ts';
 import { takenSince } from '../rule/terms.ts';
 import { type Fate, fateOf, hasBegun } from '../rule/trail.ts';
 import { advanceTo } from './catch-up.ts';
-import { commitEvent, registrationFor } from './commit-event.ts';
+import { commitEvent, commitMove, registrationFor } from './commit-event.ts';
 import type { Arrival, Consumption, Outcome } from './consumption.ts';
 import { eventEntry, isWithheld } from './entries.ts';
 import { fingerprintIn, locate, type Provenance, timeOf } from './locate.ts';
+import { marking, readMarker } from './markers.ts';
 import { leaveToRebuild, refuseAbandoned } from './once-by-id.ts';
 import { notRebuilt, passedOver, waitsFor } from './refusals.ts';
 import type { Standing } from './standings.ts';
@@ -25,7 +26,8 @@ export async function applyInOrder(run: Consumption, arrival: Arrival, standing:
   if (!record.paused && place.sequence <= at && position.recent?.get(place.sequence) === fingerprintOf(event))
     return acknowledge(run, 'applied');
 
-  const isLinked = event.origin === run.connection.origin && (place.sequence === 1 || event.previous !== undefined);
+  const follows = event.previous !== undefined && event.previous === (position.recent?.get(at) ?? event.previous);
+  const isLinked = event.origin === run.connection.origin && (place.sequence === 1 || follows);
   const isNext = isLinked && place.sequence === at + 1 && !record.paused;
   const provenance: Provenance = isNext ? { kind: 'own' } : await locate(run.connection, terms.origins, event);
   if (provenance.kind !== 'own') {
@@ -71,10 +73,15 @@ async function applyOthers(run: Consumption, arrival: Arrival): Promise<Outcome>
   const { position, terms, record } = await run.standings.read(place.log);
   if (record.paused) throw notRebuilt();
   registrationFor(run, event);
+  // Nothing here can tell under which `readLog` such an event was applied, so it always has a marker too.
+  const marker = await readMarker(run, event);
   const step = nextInOtherLog(terms, position, event, place.sequence);
+  if (marker.done && step.action !== 'apply') return acknowledge(run, 'applied');
   if (step.action === 'passed') return acknowledge(run, step.fate);
   if (step.action === 'wait') throw waitsFor(step.sequence);
-  return (await commitEvent(run, arrival, event, { log: place.log, from: position, to: step.position }))
-    ? 'done'
-    : 'moved';
+  const move = { log: place.log, from: position, to: step.position };
+  const committed = marker.done
+    ? await commitMove(run, move)
+    : await commitEvent(run, arrival, event, { ...move, also: marking(marker, event) });
+  return committed ? 'done' : 'moved';
 }

@@ -34,7 +34,7 @@ export function fingerprintIn(stored: StoredEvent): string | undefined {
 
 /** Asks the log. `origins` are those that the table has had. */
 export async function locate(
-  { store, clock }: Connection,
+  { store, clock, origin }: Connection,
   origins: readonly string[],
   event: CloudEvent,
 ): Promise<Provenance> {
@@ -47,9 +47,11 @@ export async function locate(
     const fingerprint = fingerprintIn(stored);
     return (fingerprint ? fingerprint === fingerprintOf(event) : mayBeOurs) ? { kind: 'own', stored } : stranger;
   }
-  // It may have expired. The key's head stays, and says whether there ever was such an event.
-  if (!isOurs && !(mayBeOurs && event.time && hasExpired(timeOf(event), clock.now()))) return stranger;
-  if (!isKeyed(event)) return isOurs && hasExpired(timeOf(event), clock.now()) ? { kind: 'own' } : stranger;
+  // It may have expired. One from before a restore may as well have been undone by it, and is not taken on trust.
+  const isOld = event.time !== undefined && hasExpired(timeOf(event), clock.now());
+  if (event.origin === undefined ? !isOld : event.origin !== origin) return stranger;
+  if (!isKeyed(event)) return isOurs && isOld ? { kind: 'own' } : stranger;
+  // The key's head stays, and says whether there ever was such an event.
   const [head] = await store.readHeads([place.log]);
   return (head?.sequence ?? 0) >= place.sequence ? { kind: 'own' } : stranger;
 }

@@ -67,5 +67,5 @@ async function wasAppliedInOrder(run: Consumption, { event }: Arrival, terms: Te
   if (position.skipped.includes(sequence) && event.origin === connection.origin) return true;
   if (sequence > (position.sequence ?? 0) || fateOf(position, eventEntry(event, sequence), terms) !== 'applied')
     return false;
-  return (await locate(connection, terms.origins, event)).kind === 'own';
+  return (await locate(connection, terms.origins, event)).kind !== 'other';
 }

@@ -5,6 +5,19 @@ import type { Fate } from '../rule/trail.ts';
 /** An operator reads these beside a dead letter, where they are cut at 300 characters. So none quotes the key. */
 const refuse = (reason: string): OutboxError => new OutboxError('NOT_APPLIED', reason);
 
+const ALONE = new WeakSet<object>();
+
+/** For a message that its key does not wait for. */
+function refuseAlone(reason: string): OutboxError {
+  const error = refuse(reason);
+  ALONE.add(error);
+  return error;
+}
+
+export function standsAlone(error: unknown): boolean {
+  return ALONE.has(error as object);
+}
+
 const REPLAY = 'Skip it, or empty what the key has written and replay the key.';
 
 const BY_FATE: Record<Exclude<Fate, 'applied' | 'skipped'>, string> = {
@@ -16,11 +29,11 @@ const BY_FATE: Record<Exclude<Fate, 'applied' | 'skipped'>, string> = {
 };
 
 export function passedOver(fate: keyof typeof BY_FATE): OutboxError {
-  return refuse(BY_FATE[fate]);
+  return refuseAlone(BY_FATE[fate]);
 }
 
 export function abandoned(): OutboxError {
-  return refuse(
+  return refuseAlone(
     'This outbox wrote it, but the table was restored to an earlier time and no longer holds it. Skip it, and repeat its request if that should still happen.',
   );
 }
@@ -40,7 +53,7 @@ export function noHandler({ type }: Pick<CloudEvent, 'type'>, isListed: boolean)
 }
 
 export function forgotten(): OutboxError {
-  return refuse(
+  return refuseAlone(
     'It is older than the 58 days for which an id is remembered, so it may have been applied already. Redrive it to apply it, or else skip it.',
   );
 }

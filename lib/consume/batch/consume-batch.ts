@@ -4,6 +4,7 @@ import { within } from '../../runtime/clock.ts';
 import type { EventRef, Log } from '../../store/records.ts';
 import { applyArrival, logsToRead, placeOf } from '../apply/arrival.ts';
 import type { Arrival, Consumption } from '../apply/consumption.ts';
+import { standsAlone } from '../apply/refusals.ts';
 import { type QueueRecord, REDRIVE_ATTRIBUTE, unwrap } from './message.ts';
 
 /** Bounds the handlers that run at once when a mapping has a large batch size. */
@@ -31,7 +32,7 @@ export async function consumeBatch(
   onFailure: (failure: GroupFailure) => Promise<void>,
 ): Promise<QueueRecord[]> {
   const { clock } = run.connection;
-  const holdsLater = !run.intake?.keepsOrder;
+  const holdsLater = (cause: unknown): boolean => !run.intake?.keepsOrder && !standsAlone(cause);
   const done = new Set<QueueRecord>();
   const running = new Map<Message[], (error: unknown) => GroupFailure>();
 
@@ -42,7 +43,7 @@ export async function consumeBatch(
       let arrival: Arrival | undefined;
       const failure = (cause: unknown): GroupFailure => {
         run.tally.failed++;
-        const held = holdsLater ? group.slice(index + 1).map((later) => later.record) : [];
+        const held = holdsLater(cause) ? group.slice(index + 1).map((later) => later.record) : [];
         return { record, held, error: cause, attempt, arrival };
       };
       running.set(group, failure);
@@ -55,7 +56,7 @@ export async function consumeBatch(
         done.add(record);
       } catch (cause) {
         if (running.delete(group)) await onFailure(failure(cause));
-        if (holdsLater) return;
+        if (holdsLater(cause)) return;
       } finally {
         running.delete(group);
       }

@@ -1,11 +1,14 @@
 import { describeError } from '../../events/errors.ts';
 import { backoffMs } from '../../runtime/clock.ts';
 import { overrides } from '../../runtime/overrides.ts';
+import { isIdLog, type Log } from '../../store/records.ts';
 import type { Connection } from '../../store/store.ts';
 import { invocationLog, loggableReason } from '../../telemetry/log.ts';
 import { expiryOf } from '../apply/commit-event.ts';
-import { RetryLater } from '../apply/refusals.ts';
+import type { Arrival } from '../apply/consumption.ts';
+import { RetryLater, standsAlone } from '../apply/refusals.ts';
 import { redeliverAfter } from '../queue.ts';
+import { markerLogsOf } from '../rule/by-id.ts';
 import { limitsOf, type SubscriptionOptions, type SubscriptionSettings } from '../settings.ts';
 import type { GroupFailure } from './consume-batch.ts';
 
@@ -29,7 +32,9 @@ export function failureReporter(
   const report = async ({ record, held, error, attempt: attempts, arrival }: GroupFailure): Promise<void> => {
     overrides()?.onConsumerError?.(error);
     const { messageId } = record;
-    const { event, sequence = 0 } = arrival?.current ?? {};
+    const isAlone = standsAlone(error);
+    const { event, sequence = 0 } =
+      (isAlone ? arrival && { ...arrival.place, event: arrival.event } : arrival?.current) ?? {};
     const final = attempts >= maxAttempts;
     const fields = {
       subscription,
@@ -60,7 +65,7 @@ export function failureReporter(
     await Promise.all([
       arrival &&
         tolerate('The failure could not be recorded', () =>
-          store.recordConsumerFailure(subscription, arrival.place.log, failure),
+          store.recordConsumerFailure(subscription, failureLogOf(arrival, isAlone), failure),
         ),
       arrival &&
         (expected ?? notBefore) !== undefined &&
@@ -80,4 +85,9 @@ export function failureReporter(
     if (queueUrl) await tolerate('The backoff could not be set', () => redeliverAfter(queueUrl, handles, delayMs));
   };
   return (failure) => tolerate('A failure could not be reported', () => report(failure));
+}
+
+/** A key has one failure record, which must go on naming the event that holds it up. */
+function failureLogOf({ event, place }: Arrival, isAlone: boolean): Log {
+  return isAlone && !isIdLog(place.log) ? markerLogsOf(event)[0] : place.log;
 }

@@ -46,7 +46,8 @@ export function revise(terms: Terms | undefined, deployed: Deployed, now: number
     .filter((pattern) => !kept.some((entry) => entry.pattern === pattern))
     .map((pattern) => {
       const wider = terms.taken.filter((entry) => isUnbroken(entry) && covers([entry.pattern], pattern));
-      const addedAt = Math.min(covers(terms.listed, pattern) ? now : listedAt, terms.replayedAt ?? now);
+      const replayedAt = terms.replay && covers(terms.replay.listed, pattern) ? terms.replay.at : now;
+      const addedAt = Math.min(covers(terms.listed, pattern) ? now : listedAt, replayedAt);
       return { pattern, since: Math.min(addedAt, ...wider.map(({ since }) => since)) };
     });
   const revised: Terms = {
@@ -57,8 +58,8 @@ export function revise(terms: Terms | undefined, deployed: Deployed, now: number
     switchedAt: readLog === terms.readLog ? terms.switchedAt : now,
     origins: terms.origins.includes(origin) ? terms.origins : [...terms.origins, origin],
   };
-  const describe = ({ listed, taken, readLog, origins, replayedAt }: Terms): string =>
-    JSON.stringify([listed, taken, readLog, origins, replayedAt]);
+  const describe = ({ listed, taken, readLog, origins, replay }: Terms): string =>
+    JSON.stringify([listed, taken, readLog, origins, replay]);
   return describe(revised) === describe(terms) ? terms : revised;
 }
 
@@ -67,7 +68,7 @@ export function listedAtOf(catchUp: CatchUpRecord | undefined, listed: readonly 
   const watch = catchUp?.watch;
   if (!watch) return now;
   if (String(watch.types) === String(listed)) return watch.changedAfter ?? now;
-  return now - watch.checkedAt < OVERLAP_MS ? watch.checkedAt : now;
+  return Math.max(watch.checkedAt, now - OVERLAP_MS);
 }
 
 /** From when the events of a type are the subscription's. Undefined for a type that it does not take. */

@@ -29,6 +29,7 @@ export async function catchUp(
   const { store, admin, clock, origin } = site;
   const { name } = subscription;
   const [stored, queueCreatedAt] = await Promise.all([store.readCatchUp(name), site.queues.createdAt(subscription)]);
+  if (!stored?.watch) await recordBeginning(site, subscription, queueCreatedAt);
   const now = clock.now();
   const record = afterSighting(stored, { subscription, origin, queueCreatedAt, now });
   await admin.saveCatchUp(name, record);
@@ -57,6 +58,16 @@ export async function catchUp(
   const next = afterPass(record, passStartedAt, clock.now());
   await admin.saveCatchUp(name, next);
   return { ...report, phase: next.phase };
+}
+
+/** The consumer stores these too, but the subscription may be changed again before it has ever run. */
+async function recordBeginning(
+  site: Feeder,
+  subscription: SubscriptionManifest,
+  queueCreatedAt: number,
+): Promise<void> {
+  await site.store.recordStart(subscription.name, queueCreatedAt);
+  await site.store.saveTerms(subscription.name, (await viewOf(site, subscription)).terms, undefined);
 }
 
 /** An event that has failed has a message, in the queue or among the dead letters. Another would only fail too. */

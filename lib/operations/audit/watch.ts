@@ -1,3 +1,4 @@
+import { listedAtOf } from '../../consume/rule/terms.ts';
 import { shortHash } from '../../events/identity.ts';
 import { FILTER_DELAY_MS, MAX_MESSAGE_LIFE_MS, MIN_RETENTION_MS } from '../../events/limits.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
@@ -44,7 +45,7 @@ export function afterSighting(record: CatchUpRecord | undefined, sighting: Sight
   const lookBackMs = watch.home === home ? FILTER_DELAY_MS : MAX_MESSAGE_LIFE_MS;
   const since = startAt === 'beginning' && watch.feed !== feed ? 0 : watch.checkedAt - lookBackMs;
   const unfinished = record.phase === 'done' ? Infinity : watch.since;
-  return begin(Math.min(since, unfinished), hasSameTypes ? watch.changedAfter : watch.checkedAt);
+  return begin(Math.min(since, unfinished), hasSameTypes ? watch.changedAfter : listedAtOf(record, types, now));
 }
 
 /** The last pass is one that began after AWS had surely applied the new filter. */

@@ -6,9 +6,26 @@ import { otherLogOf } from '../../consume/rule/other-log.ts';
 import { fateOf } from '../../consume/rule/trail.ts';
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import type { EventRef } from '../../store/records.ts';
+import { type EventRef, isIdLog } from '../../store/records.ts';
 import type { Connection } from '../../store/store.ts';
-import type { Position } from '../../store/subscriptions/records.ts';
+import type { Progress } from '../../store/subscriptions/admin-store.ts';
+import type { ConsumerFailure, Position } from '../../store/subscriptions/records.ts';
+import type { Feeder } from '../target/feeder.ts';
+
+/** A refusal that holds up no key is stored by its event's id, and any other failure with the key's position. */
+export async function causeOf(
+  { admin }: Pick<Feeder, 'admin'>,
+  subscription: string,
+  { wire, place, progress: { failure, position = 0 } }: { wire: CloudEvent; place: EventRef; progress: Progress },
+): Promise<ConsumerFailure | undefined> {
+  // A key has one failure record, so that of a later event, or of one since passed, says nothing about this one.
+  const isCause =
+    failure &&
+    (failure.sequence === place.sequence || (position < failure.sequence && failure.sequence < place.sequence));
+  const own = isIdLog(place.log) ? undefined : (await admin.readProgress(subscription, markerLogsOf(wire)[0])).failure;
+  if (own && !(isCause && failure.failedAt > own.failedAt)) return { ...own, sequence: place.sequence };
+  return isCause ? failure : undefined;
+}
 
 /** Where the consumer keeps its position for a letter's event, and whether it would take the letter for a duplicate. */
 export async function findPlace(

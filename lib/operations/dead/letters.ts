@@ -9,7 +9,7 @@ import type { Progress } from '../../store/subscriptions/admin-store.ts';
 import { toIso } from '../inspect/logged-event.ts';
 import { deliveryQueuesOf } from '../queues/attributes.ts';
 import type { Site } from '../target/open-outbox.ts';
-import { findPlace } from './letter-place.ts';
+import { causeOf, findPlace } from './letter-place.ts';
 import { readQueue, settleAll } from './queue-reader.ts';
 import type { DeadEvent } from './selection.ts';
 
@@ -66,9 +66,7 @@ async function toLetter(
 
   const { place, resolved } = await findPlace(site, subscription, wire);
   const progress = await site.admin.readProgress(name, place.log);
-  const { failure } = progress;
-  // A key has one failure record, so that of a later event says nothing about this one.
-  const cause = stage === 'consumer' && failure && failure.sequence <= place.sequence ? failure : undefined;
+  const cause = stage === 'consumer' ? await causeOf(site, name, { wire, place, progress }) : undefined;
   const waits = cause && !resolved && cause.sequence < place.sequence;
   // EventBridge gives its reason in an attribute. SNS gives none.
   const refusal = MessageAttributes?.ERROR_MESSAGE?.StringValue ?? 'It could not be put in the queue.';

@@ -4,6 +4,7 @@ import { ID_MEMORY_MS, type Marker, markerLogsOf, markerOf, mayBeAppliedOtherwis
 import { claimTo, type EventEntry, type GapEntry, nextStep } from '../../consume/rule/next-step.ts';
 import { takenSince } from '../../consume/rule/terms.ts';
 import { fateOf } from '../../consume/rule/trail.ts';
+import { FILTER_DELAY_MS } from '../../events/limits.ts';
 import { hasExpired } from '../../events/ordering.ts';
 import { ANY_TYPE, lastMarked, vagueThrough } from '../../events/type-marks.ts';
 import { keyOf, type Log } from '../../store/records.ts';
@@ -58,12 +59,10 @@ export async function shortfallIn(
     );
     const inDoubt = ahead.filter(({ wire }) => mayBeAppliedOtherwise(terms, wire, position, now));
     const markers = await readMarkers(site, view, inDoubt);
-    const wasLeft = (entry: EventEntry): boolean =>
-      !['applied', 'skipped'].includes(fateOf(position, entry, terms)) && claimTo(view, UNMET, entry) === 'owed';
     return {
       ...{ view, log },
       unapplied: ahead.filter((event) => !markers.get(event)?.done),
-      passed: taken.filter((event) => isPassed(event) && wasLeft(entryOf(event))),
+      passed: taken.filter((event) => isPassed(event) && wasLeftBehind(view, position, entryOf(event))),
       expired: expiredIn(view, stretch, position, now),
     };
   }
@@ -79,6 +78,14 @@ export async function shortfallIn(
     return !isPassed(event) || fateOf(position, entryOf(event), terms) !== 'applied';
   });
   return { view, log, unapplied, passed: [], expired: [] };
+}
+
+/** While the deploy that adds a type is under way, the old code is right to pass over it. */
+function wasLeftBehind(view: SubscriberView, position: Position, entry: EventEntry): boolean {
+  const fate = fateOf(position, entry, view.terms);
+  const since = takenSince(view.terms, entry.type);
+  if (fate === 'applied' || fate === 'skipped' || (since && entry.publishedAt < since + FILTER_DELAY_MS)) return false;
+  return claimTo(view, UNMET, entry) === 'owed';
 }
 
 function entryOf({ stored, wire }: RetainedEvent): EventEntry {

@@ -25,7 +25,7 @@ export async function viewOf(site: Feeder, subscription: SubscriptionManifest): 
 
 /** Only the consumer knows its handlers. Where it has not said, every listed type is taken to have one. */
 function handledIn(terms: Terms | undefined, listed: readonly string[]): readonly string[] {
-  if (!terms || terms.replayedAt !== undefined) return listed;
+  if (!terms || terms.replay) return listed;
   const taken = terms.taken.flatMap(({ pattern, until }) => (until === undefined ? pattern : []));
   return [...taken, ...listed.filter((pattern) => !covers(terms.listed, pattern))];
 }

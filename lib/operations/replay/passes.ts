@@ -1,4 +1,6 @@
+import { isSwitching } from '../../consume/rule/by-id.ts';
 import { matchesType } from '../../events/type-pattern.ts';
+import { walkPages } from '../../store/log.ts';
 import { keyOf, waitingSince } from '../../store/records.ts';
 import type { LogExtent, ReplayJob } from '../../store/subscriptions/admin-store.ts';
 import { compare } from '../log-walk/compare.ts';
@@ -50,8 +52,14 @@ async function* visitRetained(
 export const counting: Pass = (...given) => visitRetained(given, async () => {});
 
 export const replaying: Pass = (site, view, job) =>
-  visitRetained([site, view, job], async ({ extent }, events) => {
-    await rewind(site, view, job, placesOf(site, view, { extent, from: events[0]?.stored.sequence, events }));
+  visitRetained([site, view, job], async ({ extent, isLast }, events) => {
+    const from = events[0]?.stored.sequence;
+    if (from !== undefined && !isLast && isSwitching(view.terms, site.clock.now())) {
+      // The markers of the key's later pages must go back before the key does, too.
+      for await (const page of walkPages(site, extent.log, { from, to: extent.lastSequence }))
+        await rewind(site, view, job, placesOf(site, view, { extent, events: readableIn(page) }));
+    }
+    await rewind(site, view, job, placesOf(site, view, { extent, from, events }));
     await send(site, view.subscription, events);
   });
 

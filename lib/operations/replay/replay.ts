@@ -101,7 +101,7 @@ async function runJob(
     };
     let isUsersCode = false;
     try {
-      if (job.phase === 'emptying' || (job.phase === 'replaying' && !resume)) await announce(site, name, job);
+      if (job.phase === 'emptying' || (job.phase === 'replaying' && !resume)) await announce(site, subscription, job);
       if (job.phase === 'emptying') {
         onProgress?.({ step: 'pausing', events: 0 });
         await waitOutHandlers();

@@ -1,6 +1,7 @@
 import { expiryOf } from '../../consume/apply/commit-event.ts';
 import { isSwitching, markerLogsOf } from '../../consume/rule/by-id.ts';
-import { type EventRef, keyOf } from '../../store/records.ts';
+import type { SubscriptionManifest } from '../../runtime/manifest.ts';
+import { type EventRef, isIdLog, keyOf } from '../../store/records.ts';
 import type { LogExtent, ReplayJob } from '../../store/subscriptions/admin-store.ts';
 import type { RetainedEvent } from '../log-walk/sendable.ts';
 import type { SubscriberView } from '../log-walk/subscriber-view.ts';
@@ -32,7 +33,7 @@ export async function rewind(
   job: ReplayJob,
   places: readonly EventRef[],
 ): Promise<void> {
-  await inTurns(places, ({ log, sequence }) =>
+  const rewindOne = ({ log, sequence }: EventRef): Promise<void> =>
     site.admin.rewindPosition(view.subscription.name, log, {
       replayId: job.id,
       replayedAt: job.startedAt,
@@ -40,8 +41,13 @@ export async function rewind(
       // A key that it has not met may owe it events from before `since`. A position there would pass over them.
       evenIfUnmet: sequence === 1 || job.since === undefined || job.since <= view.startAt,
       expiresAt: expiryOf({ connection: site }, log),
-    }),
-  );
+    });
+  // A key that went back before its events' markers would pass them again, as applied.
+  for (const isMarker of [true, false])
+    await inTurns(
+      places.filter(({ log }) => isIdLog(log) === isMarker),
+      rewindOne,
+    );
 }
 
 /** After this, a handler that began before the pause cannot commit, however late it wakes. */
@@ -53,10 +59,14 @@ export async function fence(site: Feeder, view: SubscriberView, places: readonly
 }
 
 /** A handler that was deployed before the replay is to have the whole of it, even if it has not run yet. */
-export async function announce({ store }: Feeder, name: string, { startedAt }: ReplayJob): Promise<void> {
+export async function announce(
+  { store }: Feeder,
+  { name, types }: SubscriptionManifest,
+  job: ReplayJob,
+): Promise<void> {
+  const replay = { at: job.startedAt, listed: types };
   for (;;) {
     const { terms } = (await store.readPositions(name, [])).record;
-    if (!terms || terms.replayedAt === startedAt) return;
-    if (await store.saveTerms(name, { ...terms, replayedAt: startedAt }, terms)) return;
+    if (!terms || (await store.saveTerms(name, { ...terms, replay }, terms))) return;
   }
 }

@@ -56,6 +56,7 @@ export function memoryAdmin(table: MemoryTable, pageSize = 100): AdminStore {
       changePosition(table, subscription, log, {
         ...{ replay, expiresAt },
         ...(isReached && { replayedAt, fence: replay, fenced: true, sequence: Math.min(sequence ?? to, to) }),
+        ...(sequence !== undefined && sequence >= to && { expected: undefined }),
         ...(isReached && (to === 0 ? NO_TRAIL : sequence === undefined && { began: to + 1 })),
       });
     },

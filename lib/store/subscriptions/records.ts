@@ -107,7 +107,7 @@ export interface Terms {
   /** Every origin that this table has had. A restore adds one. */
   readonly origins: readonly string[];
   /** A replay began since the consumer last ran. It is for the code that was deployed by then, whatever that takes. */
-  readonly replayedAt?: number;
+  readonly replay?: { readonly at: number; readonly listed: readonly string[] };
 }
 
 export interface SubscriptionRecord {

@@ -23,6 +23,7 @@ const fn = (id, name) =>
 
 const bus = Destination.eventBus(new EventBus(stack, 'Bus'));
 const outbox = new Outbox(stack, 'Outbox', {
+  restoredTable: JSON.parse(app.node.tryGetContext('restoredTable') ?? 'null') ?? undefined,
   routes: [
     { types: ['app.*', 'extra.*'], to: Destination.defaultTopic() },
     { types: ['app.*'], to: bus },

@@ -68,5 +68,9 @@ function rewinding(sequence: number | undefined, { replayId, replayedAt, to, eve
     return { set, condition: 'attribute_not_exists(#sequence)' };
   }
   if (sequence < to) return { set: reached, condition: '#sequence < :to', values: { ':to': number(to) } };
-  return { set: moved, remove: to === 0 ? TRAIL_ATTRIBUTES : [], condition: '#sequence >= :new_sequence' };
+  return {
+    set: moved,
+    remove: ['expected', ...(to === 0 ? TRAIL_ATTRIBUTES : [])],
+    condition: '#sequence >= :new_sequence',
+  };
 }
