@@ -42,10 +42,15 @@ export interface PolicyOverrideProps extends EventPolicyProps {
   readonly types: readonly EventSelector[];
 }
 
-/** Both are needed, because the sweeper publishes too and must do it in the same way. */
+/** The first two are needed, because the sweeper publishes too and must do it in the same way. */
 export interface CustomRelay {
   readonly relay: FunctionFactory;
   readonly sweeper: FunctionFactory;
+  /**
+   * For a function made with `createWorker`.
+   * @default - no workers
+   */
+  readonly worker?: FunctionFactory;
 }
 
 export interface OutboxProps extends EventPolicyProps {
@@ -81,7 +86,7 @@ export interface OutboxProps extends EventPolicyProps {
    */
   readonly relayBatchSize?: number;
   /**
-   * For the relay and the sweeper.
+   * For the relay, the sweeper and the workers.
    * @default 1024
    */
   readonly relayMemoryMb?: number;
@@ -96,10 +101,21 @@ export interface OutboxProps extends EventPolicyProps {
    */
   readonly maxConcurrentCalls?: number;
   /**
-   * Keys that the sweeper works on at once.
+   * Keys that the sweeper, or one worker, works on at once.
    * @default 500
    */
   readonly sweepConcurrency?: number;
+  /**
+   * `pipelined` sends a key's events without waiting for each other, so they can arrive in any order. Choose it only if
+   * every subscriber restores the order, as `createConsumer` does.
+   * @default 'strict'
+   */
+  readonly sending?: 'strict' | 'pipelined';
+  /**
+   * Deploys a queue and a function that take over hot keys and large backlogs, and fire short delays and retries on time.
+   * @default - true, unless `customRelay` has no `worker`
+   */
+  readonly workers?: boolean;
   /**
    * Runs your own code, built with `dynamodb-outbox/relay`, with the same wiring and grants.
    * @default - the prebuilt relay and sweeper

@@ -40,6 +40,8 @@ export interface OutboxManifest extends TableManifest {
   readonly sweeperFunctionName: string;
   /** The EventBridge rule that runs the sweeper. */
   readonly sweeperRuleName: string;
+  /** Absent where there are none. */
+  readonly workers?: { readonly functionName: string; readonly queue: QueueManifest };
   /** It runs the catch-up. Present when the outbox has a subscription. */
   readonly backfillFunctionName?: string;
   /** Destinations, routes, retries and retention. The user's own relay code may add to them or ignore them. */

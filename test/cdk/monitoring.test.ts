@@ -51,7 +51,7 @@ describe('alarms', () => {
   it('watch every queue', () => {
     const watched = alarms.flatMap(({ Dimensions = [] }) => Dimensions.map(({ Value }) => Value));
     const queues = Object.keys(template.resources).filter((id) => template.resources[id].Type === 'AWS::SQS::Queue');
-    expect(queues).toHaveLength(11);
+    expect(queues).toHaveLength(12);
     expect(watched).toEqual(expect.arrayContaining(queues.map((id) => `<${id}.QueueName>`)));
   });
 
@@ -67,6 +67,7 @@ describe('alarms', () => {
       '<OutboxBackfillFunction>',
       '<OutboxRelayFunction>',
       '<OutboxSweeperFunction>',
+      '<OutboxWorkerFunction>',
     ]);
   });
 

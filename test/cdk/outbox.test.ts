@@ -68,9 +68,9 @@ describe('with no props', () => {
     expect(template.all('Lambda::EventInvokeConfig')).toMatchObject([{ MaximumRetryAttempts: 0 }]);
   });
 
-  it('deploys two prebuilt functions and no custom resource', () => {
+  it('deploys three prebuilt functions and no custom resource', () => {
     const prebuilt = { Runtime: 'nodejs24.x', Architectures: ['arm64'], Code: { S3Key: expect.any(String) } };
-    expect(template.all('Lambda::Function')).toMatchObject([prebuilt, prebuilt]);
+    expect(template.all('Lambda::Function')).toMatchObject([prebuilt, prebuilt, prebuilt]);
     expect(Object.values(template.resources).filter(({ Type }) => Type.includes('Custom'))).toEqual([]);
   });
 });
@@ -115,17 +115,17 @@ it('passes routes and tuning on, naming each destination once', () => {
   expect(template.all('SNS::Topic')).toEqual([]);
   expect(JSON.stringify(template.statements('OutboxRelayFunction'))).not.toContain('DescribeEventBus');
   expect(template.variables('OutboxSweeperFunction').OUTBOX_INDEX_SHARDS).toBe('16');
-  expect(template.all('Lambda::EventSourceMapping')).toMatchObject([{ BatchSize: 50, ParallelizationFactor: 3 }]);
+  expect(template.all('Lambda::EventSourceMapping')[0]).toMatchObject({ BatchSize: 50, ParallelizationFactor: 3 });
   expect(template.props('OutboxRelayFunction').MemorySize).toBe(256);
-  expect(template.all('Logs::LogGroup')).toEqual([{ RetentionInDays: 7 }, { RetentionInDays: 7 }]);
+  expect(template.all('Logs::LogGroup')).toEqual(Array(3).fill({ RetentionInDays: 7 }));
   expect(template.resources.OutboxTable.DeletionPolicy).toBe('Delete');
 });
 
 it('wires and grants a custom relay as it does the prebuilt one', () => {
   const own = (scope, id, props) => newFunction(scope, id, { ...props, environment: { BROKER: 'kafka' } });
-  const custom = synth(() => ({ customRelay: { relay: own, sweeper: own } }));
+  const custom = synth(() => ({ customRelay: { relay: own, sweeper: own, worker: own } }));
   const stock = synth();
-  for (const id of ['OutboxRelayFunction', 'OutboxSweeperFunction']) {
+  for (const id of ['OutboxRelayFunction', 'OutboxSweeperFunction', 'OutboxWorkerFunction']) {
     expect(custom.props(id).Code).toHaveProperty('ZipFile');
     expect(custom.variables(id)).toEqual({ ...stock.variables(id), BROKER: 'kafka' });
     expect(custom.statements(id)).toEqual(stock.statements(id));
@@ -196,6 +196,9 @@ it('keeps the logical ids of stateful resources', () => {
     'OutboxSweeperScheduleC2B9AFBE',
     'OutboxTableF17138FA',
     'OutboxTopic8399C9AF',
+    'OutboxWork5FD27298',
+    'OutboxWorkerFunctionWork142D02E9',
+    'OutboxWorkerLogs3DC6374E',
     'SearchOutboxSubscriptionAD6676E7',
   ]);
 });

@@ -49,7 +49,7 @@ describe('the outbox refuses', () => {
       new Outbox(stack, 'Outbox', { routes: [{ types: manyTypes(count), to }] });
       return readable(stack);
     };
-    expect(synth(60).all('Lambda::Function')).toHaveLength(2);
+    expect(synth(60).all('Lambda::Function')).toHaveLength(3);
     expect(() => synth(120)).toThrow(/Lambda allows 4096. Use prefixes/);
   });
 });

@@ -28,7 +28,7 @@ describe("cdk-nag's AwsSolutions pack", () => {
 it('refuses plain HTTP on every queue, topic and bucket', () => {
   const { resources } = readable(rich);
   const ids = Object.keys(resources).filter((id) => /::(Queue|Topic|Bucket)$/.test(resources[id].Type));
-  expect(ids).toHaveLength(11);
+  expect(ids).toHaveLength(12);
   for (const id of ids) {
     expect(resources[`${id}Policy`].Properties.PolicyDocument.Statement).toContainEqual(
       expect.objectContaining({ Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } }),
@@ -38,7 +38,7 @@ it('refuses plain HTTP on every queue, topic and bucket', () => {
 
 it('encrypts with keys that AWS manages by default', () => {
   const { all } = readable(bare);
-  expect(all('SQS::Queue').map(({ SqsManagedSseEnabled }) => SqsManagedSseEnabled)).toEqual([true, true]);
+  expect(all('SQS::Queue').map(({ SqsManagedSseEnabled }) => SqsManagedSseEnabled)).toEqual([true, true, true]);
   expect(all('SNS::Topic')).toMatchObject([{ KmsMasterKeyId: 'alias/aws/sns' }]);
   expect(JSON.stringify(all('S3::Bucket'))).toContain('"SSEAlgorithm":"AES256"');
 });

@@ -13,7 +13,9 @@ import { nameOf } from '../cdk/deployed/requests.ts';
 import { watchStack } from '../cdk/deployed/watched-stack.ts';
 import { deployApp } from '../support/deploy.ts';
 
-const [RELAY, SWEEPER, BACKFILL] = ['Relay', 'Sweeper', 'Backfill'].map((name) => `Outbox${name}Function`);
+const [RELAY, SWEEPER, WORKER, BACKFILL] = ['Relay', 'Sweeper', 'Worker', 'Backfill'].map(
+  (name) => `Outbox${name}Function`,
+);
 const deployed = await deployApp({ app: 'tsx test/cdk/deployed/app.ts' });
 const stack = await watchStack(deployed);
 const { physical, recorders } = stack;
@@ -71,7 +73,7 @@ beforeAll(async () => {
   await write({ name: 'unrouted', key: 'dead' }, { name: 'keyed', key: 'dead' });
   await eventually(() => stateOf('dead'), ['dead', 'pending']);
   const outage = ({ action }) => (action === 'sns:Publish' ? { status: 500, body: '' } : undefined);
-  recorders[RELAY].fault = recorders[SWEEPER].fault = outage;
+  for (const id of [RELAY, SWEEPER, WORKER]) recorders[id].fault = outage;
   await write({ name: 'keyed', key: 'outage' }, { name: 'keyed', key: 'outage' });
   await eventually(() => firstOf('outage'), retried);
   recorders[SWEEPER].fault = undefined;
@@ -89,7 +91,11 @@ beforeAll(async () => {
   await eventually(() => firstOf('behind'), retried);
   recorders[RELAY].fault = undefined;
   await eventually(() => write({ name: 'keyed', key: 'behind' }).then(() => firstOf('behind')), { state: 'published' });
-  recorders[SWEEPER].fault = undefined;
+  recorders[SWEEPER].fault = recorders[WORKER].fault = undefined;
+
+  // Working: a hot key, which the relay hands over.
+  await write(...Array.from({ length: 26 }, () => ({ name: 'keyed', key: 'hot' })));
+  await eventually(() => stateOf('hot'), Array(26).fill('published'));
 
   expect(await operations.showDead(failing)).toMatchObject([{ subscription: 'late' }, { subscription: 'ordered' }]);
   expect(await operations.redrive({ relay: true })).toMatchObject({ sweep: { dead: 1 } });
@@ -130,6 +136,7 @@ const callsOf = (id) => (id === 'Operator' ? operator : recorders[id]).calls;
 test.each([
   [RELAY, [...STREAM, ...LOGS]],
   [SWEEPER, LOGS],
+  [WORKER, [...QUEUE, 'sqs:GetQueueAttributes', ...LOGS]],
   [BACKFILL, LOGS],
   ['Writer', []],
   ['Reader', []],
@@ -144,9 +151,9 @@ test.each([
 test('the check fails for a missing action, a wrong resource and a wrong partition', () => {
   const changed = (id, from, to) =>
     refused(JSON.parse(JSON.stringify(stack.statements(id)).replaceAll(from, to)), callsOf(id));
-  expect(changed(RELAY, 'sqs:SendMessage', 'sqs:Other')).toEqual([
+  expect(changed(RELAY, 'sqs:SendMessage', 'sqs:Other')).toContainEqual(
     expect.stringMatching(/^sqs:SendMessage .*DeadLetters/),
-  ]);
+  );
   expect(changed(SWEEPER, '/index/work', '/index/other')).toEqual([
     expect.stringMatching(/^dynamodb:Query .*index\/work/),
   ]);

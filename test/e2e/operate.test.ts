@@ -37,7 +37,7 @@ async function applied(key) {
 /** As a deploy that forgot a route would. Returns what puts it back. */
 async function dropRoutes() {
   const functions = shop.resources.filter(({ logicalId }) =>
-    /^Outbox(Relay|Sweeper)Function[0-9A-F]{8}$/.test(logicalId),
+    /^Outbox(Relay|Sweeper|Worker)Function[0-9A-F]{8}$/.test(logicalId),
   );
   const restores = [];
   for (const { physicalId: FunctionName } of functions) {

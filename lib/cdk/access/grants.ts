@@ -47,9 +47,13 @@ export class Access {
     this.#table.key(grantee);
   }
 
-  sweeper(grantee: IGrantable): void {
+  worker(grantee: IGrantable): void {
     this.relay(grantee);
     this.#table.index(grantee);
+  }
+
+  sweeper(grantee: IGrantable): void {
+    this.worker(grantee);
     this.#table.items(grantee, ['GetItem'], [PARTITION.sweeper]);
     this.#table.items(grantee, ['GetItem', 'UpdateItem', 'DeleteItem'], [PARTITION.payload]);
     grantOnPayloads(grantee, this.#storage.bucket, ['DeleteObject']);

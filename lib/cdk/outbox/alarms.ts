@@ -1,9 +1,11 @@
 import type { Construct } from 'constructs';
+import { MAX_DELAY_SECONDS } from '../../relay/sending/work-queue.ts';
 import { SWEEPER_METRICS } from '../../telemetry/metric-names.ts';
 import { DEFAULTS } from '../defaults.ts';
 import { type Alarms, inWords, PATIENCE } from '../monitoring/alarms.ts';
 import { depthOf, PERIOD } from '../monitoring/metrics.ts';
 import { watchOriginalTable } from '../monitoring/original-table.ts';
+import type { Workers } from '../relay/workers.ts';
 import type { Deployment } from './deployment.ts';
 
 export function watchOutbox(alarms: Alarms, scope: Construct, outbox: Deployment): void {
@@ -44,5 +46,24 @@ export function watchOutbox(alarms: Alarms, scope: Construct, outbox: Deployment
     minutes: PATIENCE,
     description: `The sweeper has not run for ${PATIENCE} minutes. Retries and delayed events wait, and the backlog is not measured. Run {doctor}, then {flush}.`,
   });
+  if (outbox.customRelay || outbox.targets.some((target) => target.kind === 'bus' && target.verify)) {
+    alarms.add(scope, 'DestinationsInDoubt', {
+      metric: metric(SWEEPER_METRICS.inDoubt, 'Maximum'),
+      description:
+        'A bus was deleted while events were being put on it, and may have dropped some. Run {status} for the time. Restore the bus and its rules, run {audit --repair}, then {flush --dismiss-doubts}.',
+    });
+  }
+  if (outbox.workers) watchWorkers(alarms, scope, outbox.workers);
   watchOriginalTable(alarms, scope, outbox);
+}
+
+function watchWorkers(alarms: Alarms, scope: Construct, { worker, queue }: Workers): void {
+  const effect = 'The sweeper does their work, a minute late and with no help.';
+  alarms.watchErrors(scope, 'WorkerErrors', worker.handler, `The workers keep failing. ${effect}`);
+  alarms.add(scope, 'WorkQueueAge', {
+    metric: queue.metricApproximateAgeOfOldestMessage({ period: PERIOD }),
+    // A timer's own delay may count towards its age.
+    above: MAX_DELAY_SECONDS + PATIENCE * 60,
+    description: `The workers do not take their tasks. ${effect} Run {doctor}.`,
+  });
 }

@@ -49,7 +49,7 @@ function stuckWidgets(outbox: Deployment, metric: MetricFactory, alarms: readonl
   ];
 }
 
-function relayWidgets({ relay, sweeper }: Deployment, metric: MetricFactory): IWidget[] {
+function relayWidgets({ relay, sweeper, workers }: Deployment, metric: MetricFactory): IWidget[] {
   const { published, failed, retried, dead, publishLag } = RELAY_METRICS;
   const { sweeps, swept, abandonedBatches } = SWEEPER_METRICS;
   const sums = (...names: string[]): IMetric[] => names.map((name) => metric(name, 'Sum'));
@@ -65,6 +65,12 @@ function relayWidgets({ relay, sweeper }: Deployment, metric: MetricFactory): IW
       relay.handler.metricThrottles({ ...each, label: 'Relay throttles' }),
       sweeper.handler.metricErrors({ ...each, label: 'Sweeper errors' }),
       sweeper.handler.metricThrottles({ ...each, label: 'Sweeper throttles' }),
+      ...(workers
+        ? [
+            workers.worker.handler.metricErrors({ ...each, label: 'Worker errors' }),
+            workers.worker.handler.metricThrottles({ ...each, label: 'Worker throttles' }),
+          ]
+        : []),
     ]),
   ];
 }
@@ -78,7 +84,7 @@ function destinationWidget(target: Target, metric: MetricFactory): IWidget {
   );
 }
 
-function failureWidgets({ relay, sweeper, backfill, subscriptions }: Deployment): IWidget[] {
-  const own = [relay, sweeper, backfill].flatMap((fn) => fn?.logGroup.logGroupName ?? []);
+function failureWidgets({ relay, sweeper, workers, backfill, subscriptions }: Deployment): IWidget[] {
+  const own = [relay, sweeper, workers?.worker, backfill].flatMap((fn) => fn?.logGroup.logGroupName ?? []);
   return [failureQuery('Relay and sweeper', own, FULL_WIDTH), ...consumerFailures(subscriptions)];
 }

@@ -17,6 +17,10 @@ export function publishOutbox(scope: Construct, outbox: Deployment, dashboardNam
     relayFunctionName: outbox.relay.handler.functionName,
     sweeperFunctionName: outbox.sweeper.handler.functionName,
     sweeperRuleName: outbox.sweeperRule.ruleName,
+    workers: outbox.workers && {
+      functionName: outbox.workers.worker.handler.functionName,
+      queue: describeQueue(outbox.workers.queue),
+    },
     backfillFunctionName: outbox.backfill?.handler.functionName,
     relay: outbox.settings,
     customRelay: outbox.customRelay,

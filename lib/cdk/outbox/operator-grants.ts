@@ -10,6 +10,8 @@ export function grantOperateOutbox(grantee: IGrantable, scope: Construct, outbox
   grantFind(grantee, scope);
   allow(grantee, 'sqs', DRAIN, [outbox.deadLetterQueue.queueArn]);
   allow(grantee, 'sqs', ['GetQueueAttributes'], [outbox.streamFailureQueue.queueArn]);
+  if (outbox.workers) allow(grantee, 'sqs', ['GetQueueAttributes'], [outbox.workers.queue.queueArn]);
+  allow(grantee, 'dynamodb', ['Scan'], [`${outbox.table.tableArn}/index/${TABLE.index.name}`]);
   allow(grantee, 'lambda', ['InvokeFunction'], [outbox.sweeper.handler.functionArn]);
   allow(grantee, 'events', ['DescribeRule', 'ListTargetsByRule'], [outbox.sweeperRule.ruleArn]);
   if (outbox.originalTable) {

@@ -32,6 +32,12 @@ export function planOwnSubscription(
   }
   const plan = planSubscription(scope, name, handler, props, { types, source, startAt, readLog, nameQueues });
   if (readLog) assertCanCatchUp(scope, tuning, plan);
+  else if (plan.fifo && tuning.sending === 'pipelined') {
+    refuse(
+      scope,
+      `subscription "${name}" has \`readLog: false\`, so it relies on its FIFO topic for the order, which pipelined sending does not keep. Turn \`readLog\` on, or use \`sending: 'strict'\`.`,
+    );
+  }
   return plan;
 }
 

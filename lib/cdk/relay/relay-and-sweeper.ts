@@ -1,11 +1,9 @@
 import type { Rule } from 'aws-cdk-lib/aws-events';
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
-import { FilterCriteria, StartingPosition } from 'aws-cdk-lib/aws-lambda';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
 import { ENV } from '../../runtime/environment.ts';
 import type { RelaySettings } from '../../runtime/relay-settings.ts';
-import { STREAM_FILTER } from '../../store/layout.ts';
 import { allow } from '../access/allow.ts';
 import { limitEnvironment } from '../access/function-environment.ts';
 import type { Access } from '../access/grants.ts';
@@ -14,13 +12,12 @@ import { DEFAULTS } from '../defaults.ts';
 import type { OutboxProps } from '../outbox-props.ts';
 import { type FunctionSettings, OutboxFunction, prebuilt } from '../resources/functions.ts';
 import { createDeadLetterQueue } from '../resources/messaging.ts';
-import { acknowledge } from '../resources/nag-acknowledgements.ts';
 import type { Storage } from '../resources/storage.ts';
 import type { Target } from '../routing/destination.ts';
 import { checkCount, refuse } from '../validation.ts';
+import { readStream } from './stream-mapping.ts';
+import { createWorkQueue, readWorkQueue, type Workers, workerFactory } from './workers.ts';
 
-const MAX_STREAM_BATCH_SIZE = 10_000;
-const MAX_PARALLELIZATION_FACTOR = 10;
 const MIN_MEMORY_MB = 128;
 const MAX_MEMORY_MB = 10_240;
 
@@ -29,6 +26,7 @@ export interface Relay {
   readonly relay: OutboxFunction;
   readonly sweeper: OutboxFunction;
   readonly sweeperRule: Rule;
+  readonly workers?: Workers;
   readonly deadLetterQueue: Queue;
   readonly streamFailureQueue: Queue;
 }
@@ -52,6 +50,8 @@ export function createRelay(scope: Construct, props: OutboxProps, wiring: Wiring
   }
   const deadLetterQueue = createDeadLetterQueue(scope, 'DeadLetters', storage.encryptionKey);
   const streamFailureQueue = createDeadLetterQueue(scope, 'StreamFailures', storage.encryptionKey);
+  const makeWorker = workerFactory(scope, props);
+  const queue = makeWorker && createWorkQueue(scope, storage.encryptionKey);
 
   const shared = {
     ...functions,
@@ -62,6 +62,7 @@ export function createRelay(scope: Construct, props: OutboxProps, wiring: Wiring
       [ENV.relay]: JSON.stringify(settings),
       [ENV.deadLetterQueueUrl]: deadLetterQueue.queueUrl,
       [ENV.streamFailureQueueUrl]: streamFailureQueue.queueUrl,
+      ...(queue && { [ENV.workQueueUrl]: queue.queueUrl }),
     },
   };
   const relay = new OutboxFunction(scope, 'Relay', {
@@ -76,10 +77,19 @@ export function createRelay(scope: Construct, props: OutboxProps, wiring: Wiring
     timeoutSeconds: DEFAULTS.scheduledTimeoutSeconds,
     factory: factories.sweeper,
   });
+  const workers = queue && {
+    queue,
+    worker: new OutboxFunction(scope, 'Worker', {
+      ...shared,
+      description: "Publishes the outbox's hot keys, large backlogs, short delays and retries",
+      timeoutSeconds: DEFAULTS.relayTimeoutSeconds,
+      factory: makeWorker,
+    }),
+  };
 
-  for (const { handler } of [relay, sweeper]) {
+  for (const { handler } of [relay, sweeper, ...(workers ? [workers.worker] : [])]) {
     for (const target of targets) grantSend(handler, target);
-    allow(handler, 'sqs', ['SendMessage'], [deadLetterQueue.queueArn]);
+    allow(handler, 'sqs', ['SendMessage'], [deadLetterQueue.queueArn, ...(queue ? [queue.queueArn] : [])]);
     limitEnvironment(
       handler,
       'Use prefixes such as "shop.order.*" in `routes` and `overrides`, or move them into the code of a `customRelay`.',
@@ -89,42 +99,11 @@ export function createRelay(scope: Construct, props: OutboxProps, wiring: Wiring
   access.sweeper(sweeper.handler);
   allow(sweeper.handler, 'sqs', ['ReceiveMessage', 'DeleteMessage'], [streamFailureQueue.queueArn]);
   readStream(scope, props, { relay, streamFailureQueue }, storage.streamArn);
-  return { relay, sweeper, sweeperRule: sweeper.runEveryMinute(), deadLetterQueue, streamFailureQueue };
-}
-
-function readStream(
-  scope: Construct,
-  props: OutboxProps,
-  { relay, streamFailureQueue }: Pick<Relay, 'relay' | 'streamFailureQueue'>,
-  streamArn: string,
-): void {
-  allow(relay.handler, 'dynamodb', ['DescribeStream', 'GetShardIterator', 'GetRecords'], [streamArn]);
-  allow(relay.handler, 'dynamodb', ['ListStreams'], ['*']);
-  acknowledge(
-    relay,
-    'IAM5[Resource::*]',
-    'Lambda needs dynamodb:ListStreams, which has no resource-level permissions.',
-  );
-  allow(relay.handler, 'sqs', ['SendMessage'], [streamFailureQueue.queueArn]);
-  relay.handler.addEventSourceMapping('Stream', {
-    eventSourceArn: streamArn,
-    // LATEST can miss records while the mapping is created or updated.
-    startingPosition: StartingPosition.TRIM_HORIZON,
-    filters: [FilterCriteria.filter(STREAM_FILTER)],
-    batchSize:
-      checkCount(scope, 'relayBatchSize', props.relayBatchSize, 1, MAX_STREAM_BATCH_SIZE) ?? DEFAULTS.relayBatchSize,
-    parallelizationFactor:
-      checkCount(
-        scope,
-        'relayParallelizationFactor',
-        props.relayParallelizationFactor,
-        1,
-        MAX_PARALLELIZATION_FACTOR,
-      ) ?? DEFAULTS.relayParallelizationFactor,
-    reportBatchItemFailures: true,
-    retryAttempts: DEFAULTS.streamRetries,
-    onFailure: { bind: () => ({ destination: streamFailureQueue.queueArn }) },
-  });
+  if (workers) {
+    access.worker(workers.worker.handler);
+    readWorkQueue(workers);
+  }
+  return { relay, sweeper, workers, sweeperRule: sweeper.runEveryMinute(), deadLetterQueue, streamFailureQueue };
 }
 
 function grantSend(grantee: IGrantable, target: Target): void {

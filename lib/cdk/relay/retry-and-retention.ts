@@ -9,7 +9,12 @@ import { checkCount, checkDurationMs, checkTypes, refuse } from '../validation.t
 
 /** What the props leave out stays out, so that the runtime's defaults apply. */
 export function relayTuning(scope: Construct, props: OutboxProps): RelayTuning {
+  const { sending } = props;
+  if (sending !== undefined && sending !== 'strict' && sending !== 'pipelined') {
+    refuse(scope, `\`sending\` is ${JSON.stringify(sending)}. Give 'strict' or 'pipelined'.`);
+  }
   return {
+    sending,
     ...eventPolicy(scope, '', props),
     overrides: props.overrides?.map((override, index) => ({
       types: checkTypes(scope, `overrides[${index}].types`, override.types),

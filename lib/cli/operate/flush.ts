@@ -16,11 +16,16 @@ Examples:
 export function flushCommand(): Command {
   return operatorCommand('flush', 'cut every backoff short, and sweep now', HELP)
     .option('-n, --dry-run', 'count the pending events, and change nothing')
-    .action(async ({ dryRun }: { dryRun?: boolean }, command: Command) => {
+    .option('--dismiss-doubts', 'say that what a deleted bus may have dropped has been dealt with')
+    .action(async ({ dryRun, dismissDoubts }: { dryRun?: boolean; dismissDoubts?: boolean }, command: Command) => {
       const { operations, report, advise } = await invocationOf(command);
       const result = await withProgress((show) => {
         if (!dryRun && process.stderr.isTTY) show('Sweeping. Each run takes up to a minute.', true);
-        return operations.flush({ dryRun, onProgress: (done) => show(`${count(done, 'event')} published`) });
+        return operations.flush({
+          dryRun,
+          dismissDoubts,
+          onProgress: (done) => show(`${count(done, 'event')} published`),
+        });
       });
       const { pending, hastened, published, failed, dead, finished } = result;
       const isClean = failed + dead === 0 && finished;

@@ -8,7 +8,7 @@ import { OutboxError } from '../../events/errors.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import type { QueueManifest } from '../../runtime/manifest.ts';
 import { inTurns } from '../paging/in-turns.ts';
-import { clientFor } from '../queues/attributes.ts';
+import { clientFor, depthOf } from '../queues/attributes.ts';
 import type { Place } from '../target/open-outbox.ts';
 
 const MAX_ENTRIES = 10;
@@ -17,6 +17,8 @@ const HOLD_SECONDS = 120;
 /** A longer pass would meet its own messages again. */
 const MAX_PASS_MS = (HOLD_SECONDS - 15) * 1000;
 const READERS = 4;
+/** The count can be a minute old, so it is believed only this often against empty polls. */
+const MAX_DOUBTS = 2;
 
 /**
  * SQS cannot be browsed, so this receives each message, hides it until the end and then shows it again. `visit` returns
@@ -58,9 +60,14 @@ export async function readQueue(
   const keepReceiving = async (): Promise<void> => {
     while (clock.now() < stopAt && (await receive()));
   };
+  const seemsToHoldMore = async (): Promise<boolean> =>
+    !(held.size > 0 && QueueUrl.endsWith('.fifo')) && (await depthOf(place, queue)).visible > 0;
 
   try {
     if (await receive()) await settleAll(Array.from({ length: READERS }, keepReceiving));
+    // Even a long poll of a second can come back empty, so the queue's own count has a say.
+    for (let doubts = 0; doubts < MAX_DOUBTS && clock.now() < stopAt && (await seemsToHoldMore()); doubts++)
+      await keepReceiving();
     return held.size;
   } finally {
     const handles = [...held.values()];

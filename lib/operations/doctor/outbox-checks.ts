@@ -32,8 +32,16 @@ export function outboxChecks(site: Site): Promise<Check>[] {
       if (!hasSweeperStopped(site, sweptAt)) return undefined;
       return `Its last run was ${toIso(sweptAt) ?? 'never'}. Run "outbox flush" to see its error.`;
     }),
+    ...(outbox.workers ? [workersCheck(site, outbox.workers)] : []),
     ...destinationChecks(site),
   ];
+}
+
+function workersCheck(site: Site, { queue, functionName }: NonNullable<Site['outbox']['workers']>): Promise<Check> {
+  return check('workers', 'queue present, and mapping enabled', async () => {
+    const [mappings] = await Promise.all([mappingsOf(site, queue.arn), attributesOf(site, queue)]);
+    return problemOfMapping(mappings.find(({ FunctionArn }) => invokes(FunctionArn, functionName)));
+  });
 }
 
 export function replayCheck(site: Site, name: string): Promise<Check> {

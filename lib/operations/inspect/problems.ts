@@ -7,7 +7,7 @@ const SWEEP_PATIENCE_MS = 5 * 60_000;
 
 /** What the alarms would go off for, as far as the table and the queues show it. */
 export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 'healthy' | 'problems'>): string[] {
-  const { dead, deadCopies, oldestPendingAgeMs, sweptAt, subscriptions } = facts;
+  const { dead, deadCopies, oldestPendingAgeMs, sweptAt, inDoubt = [], unsweptShards = 0, subscriptions } = facts;
   const { pendingAgeAlarmSeconds } = site.outbox;
   const problems = [
     dead > 0 && `${count(dead, 'event is', 'events are')} dead. Run "outbox dead list --relay".`,
@@ -18,6 +18,12 @@ export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 
       `An event has been pending for over ${pendingAgeAlarmSeconds} seconds. Run "outbox events <key>" to see why.`,
     hasSweeperStopped(site, sweptAt === undefined ? undefined : Date.parse(sweptAt)) &&
       `The sweeper has not run for over ${SWEEP_PATIENCE_MS / 60_000} minutes. Run "outbox doctor".`,
+    unsweptShards > 0 &&
+      'A writer has more indexShards than the sweeper, which does not see all its events. Run "outbox flush".',
+    ...inDoubt.map(
+      ({ destination, since }) =>
+        `${destination} was deleted while in use, and may have dropped events published from ${since}. Restore it, run "outbox audit --repair", then "outbox flush --dismiss-doubts".`,
+    ),
     ...subscriptions.flatMap(({ name, deadLetters, undelivered, missed, replay }) => [
       deadLetters + undelivered > 0 &&
         `${name} has ${count(deadLetters + undelivered, 'dead letter', 'dead letters')}. Run "outbox dead list --subscription ${name}".`,

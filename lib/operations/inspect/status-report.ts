@@ -35,6 +35,10 @@ export interface Status {
   readonly capped: boolean;
   /** Messages in the relay's dead-letter queue. */
   readonly deadCopies: number;
+  /** Buses that were deleted while in use. Events that were published to one since that time may have been dropped. */
+  readonly inDoubt?: readonly { readonly destination: string; readonly since: string }[];
+  /** Shards of the index that a writer uses, and no sweep reads. */
+  readonly unsweptShards?: number;
   readonly sweptAt?: string;
   /** The longest-waiting pending events, one for each of a few keys. */
   readonly oldestPending: readonly LoggedEvent[];

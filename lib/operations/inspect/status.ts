@@ -1,5 +1,6 @@
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { measureBacklog } from '../../store/backlog.ts';
+import { countShardsInUse } from '../../store/dynamo/work-index.ts';
 import { isPaused } from '../../store/subscriptions/admin-store.ts';
 import { deliveryQueuesOf, depthOf, totalOf } from '../queues/attributes.ts';
 import type { Site } from '../target/open-outbox.ts';
@@ -13,14 +14,31 @@ const ENTRIES_SEARCHED = 5000;
 
 export async function status(site: Site): Promise<Status> {
   const { store, clock, outbox } = site;
-  const { shards, sweptAt } = await store.readSweep();
+  const [{ shards: swept, sweptAt }, inUse, destinations] = await Promise.all([
+    store.readSweep(),
+    // A role that an earlier release granted may not scan the index.
+    countShardsInUse(site.table).catch(() => 0),
+    store.readDestinations(),
+  ]);
+  const shards = Math.max(swept, inUse);
+  const inDoubt = destinations.flatMap(({ name, doubtSince }) =>
+    doubtSince === undefined ? [] : { destination: name, since: toIso(doubtSince) },
+  );
   const [backlog, oldestPending, deadCopies, subscriptions] = await Promise.all([
     measureBacklog(store, shards, clock.now()),
     findOldestPending(site, shards),
     totalOf(site, outbox.deadLetterQueue),
     Promise.all(site.subscriptions.map((subscription) => subscriptionStatus(site, subscription))),
   ]);
-  const facts = { ...backlog, deadCopies, sweptAt: toIso(sweptAt), oldestPending, subscriptions };
+  const facts = {
+    ...backlog,
+    deadCopies,
+    inDoubt,
+    unsweptShards: shards - swept,
+    sweptAt: toIso(sweptAt),
+    oldestPending,
+    subscriptions,
+  };
   const problems = problemsOf(site, facts);
   return { stack: site.stack, outbox: outbox.id, healthy: problems.length === 0, problems, ...facts };
 }

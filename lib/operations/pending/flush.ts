@@ -1,3 +1,4 @@
+import { countShardsInUse } from '../../store/dynamo/work-index.ts';
 import { type EventStatus, waitingSince } from '../../store/records.ts';
 import { removeResolvedCopies } from '../dead/copies.ts';
 import { inTurns } from '../paging/in-turns.ts';
@@ -10,6 +11,8 @@ const PAGE_SIZE = 500;
 export interface FlushOptions {
   /** Count, and change nothing. */
   readonly dryRun?: boolean;
+  /** Says that the events which a deleted bus may have dropped have been dealt with. */
+  readonly dismissDoubts?: boolean;
   /** Hears how many events have been published so far. */
   readonly onProgress?: (events: number) => void;
 }
@@ -28,7 +31,10 @@ export interface FlushReport {
   readonly finished: boolean;
 }
 
-export async function flush(site: Site, { dryRun = false, onProgress }: FlushOptions = {}): Promise<FlushReport> {
+export async function flush(
+  site: Site,
+  { dryRun = false, dismissDoubts, onProgress }: FlushOptions = {},
+): Promise<FlushReport> {
   const { store, clock } = site;
   const report = { dryRun, pending: 0, hastened: 0, published: 0, failed: 0, dead: 0, finished: true };
   const backingOff: EventStatus[] = [];
@@ -44,8 +50,9 @@ export async function flush(site: Site, { dryRun = false, onProgress }: FlushOpt
   // A time in the event's own past, because this machine's clock may be ahead of the sweeper's.
   await inTurns(backingOff, (event) => store.reschedule(event, waitingSince(event) + 1));
   await removeResolvedCopies(site);
+  const shards = await countShardsInUse(site.table).catch(() => undefined);
   for (let wake = backingOff; ; wake = []) {
-    const { published, failed, dead, finished } = await runSweeper(site, wake);
+    const { published, failed, dead, finished } = await runSweeper(site, wake, { shards, dismissDoubts });
     report.published += published;
     report.failed += failed;
     report.dead += dead;

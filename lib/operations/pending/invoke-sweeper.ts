@@ -11,8 +11,15 @@ const INVOKE_TIMEOUT_MS = 75_000;
 const MAX_WAKES = 500;
 
 /** Runs the deployed sweeper and waits for it. It has the routes and the permissions, so the operator needs neither. */
-export async function runSweeper({ lambda, outbox }: Site, released: readonly EventRef[]): Promise<SweepReport> {
-  const request: SweepRequest = { wake: released.slice(-MAX_WAKES).map(({ log, sequence }) => ({ log, sequence })) };
+export async function runSweeper(
+  { lambda, outbox }: Site,
+  released: readonly EventRef[],
+  more: Omit<SweepRequest, 'wake'> = {},
+): Promise<SweepReport> {
+  const request: SweepRequest = {
+    ...more,
+    wake: released.slice(-MAX_WAKES).map(({ log, sequence }) => ({ log, sequence })),
+  };
   const command = new InvokeCommand({ FunctionName: outbox.sweeperFunctionName, Payload: JSON.stringify(request) });
   const { Payload, FunctionError } = await lambda.send(command, callOptions(INVOKE_TIMEOUT_MS));
   const answer = JSON.parse(Payload?.transformToString() || 'null') ?? {};

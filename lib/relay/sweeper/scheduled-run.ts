@@ -3,6 +3,7 @@ import { within } from '../../runtime/clock.ts';
 import type { Deadline } from '../../runtime/deadline.ts';
 import { fromEnv } from '../../runtime/environment.ts';
 import { measureBacklog } from '../../store/backlog.ts';
+import { DEFAULT_INDEX_SHARDS } from '../../store/layout.ts';
 import { type EventRef, isEventRef } from '../../store/records.ts';
 import { confirmDestinations } from '../destinations/presence.ts';
 import { reportRelay, reportSweep } from '../invocation/metrics.ts';
@@ -48,7 +49,8 @@ export async function runSweeper(parts: RelayParts, deadline: Deadline, request:
     return within(clock, deadline.returnBy - clock.now(), caught, () => undefined);
   };
 
-  if (Number.isSafeInteger(request.shards)) await store.raiseShards(request.shards as number);
+  const { shards: inUse = 0 } = request;
+  if (Number.isSafeInteger(inUse) && inUse > DEFAULT_INDEX_SHARDS) await store.raiseShards(inUse);
   if (request.dismissDoubts === true) await store.dismissDoubts();
   const shards = await store.recordSweep(clock.now());
   const queueUrl = fromEnv('streamFailureQueueUrl');
