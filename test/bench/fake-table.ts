@@ -1,6 +1,22 @@
+import { ROWS_TABLE } from './consumers/order.ts';
+import { TABLE_NAME } from './workload.ts';
+
 const idOf = ({ pk, sk }) => `${pk.S} ${sk.S}`;
 
-/** Answers just the DynamoDB calls that the relay, the sweeper and the workers make when the table is well. */
+/** Subscriptions' records, positions, leases and the like. They outlast a workload. */
+const records = new Map();
+
+/** Every condition holds, since no two functions want one item here. */
+function update({ TableName, Key, UpdateExpression, ExpressionAttributeValues: values }) {
+  if (TableName !== TABLE_NAME) return {};
+  if (/^[ku]#/.test(Key.pk.S)) throw new Error(`The benchmark expects no single write to ${idOf(Key)}.`);
+  const item = { ...records.get(idOf(Key)), ...Key };
+  for (const [, name, value] of UpdateExpression.matchAll(/#(\w+) = (:\w+)/g)) item[name] = values[value];
+  records.set(idOf(Key), item);
+  return {};
+}
+
+/** Answers just the DynamoDB calls that relays and consumers make when the table is well. */
 export function fakeTable(earlier, pending) {
   const items = new Map([...earlier, ...pending].map((item) => [idOf(item), item]));
   const lists = Map.groupBy(pending, (item) => item.list.S);
@@ -15,6 +31,12 @@ export function fakeTable(earlier, pending) {
       due: undefined,
     });
   earlier.forEach(publish);
+  const find = (key) => items.get(idOf(key)) ?? records.get(idOf(key));
+  let rows = 0;
+  const put = ({ TableName }) => {
+    if (TableName === ROWS_TABLE) rows++;
+    return {};
+  };
 
   const queryIndex = ({ ExpressionAttributeValues, Limit, ExclusiveStartKey }) => {
     const list = lists.get(ExpressionAttributeValues[':list'].S) ?? [];
@@ -33,9 +55,10 @@ export function fakeTable(earlier, pending) {
 
   return {
     unmarked: () => pending.filter(({ state }) => state.S !== 'published').length,
+    rows: () => rows,
     operations: {
       BatchGetItem({ RequestItems: { outbox } }) {
-        const found = outbox.Keys.flatMap((key) => items.get(idOf(key)) ?? []);
+        const found = outbox.Keys.flatMap((key) => find(key) ?? []);
         const names = Object.values(outbox.ExpressionAttributeNames ?? {});
         const project = (item) => Object.fromEntries(names.map((name) => [name, item[name]]));
         return { Responses: { outbox: outbox.ProjectionExpression ? found.map(project) : found }, UnprocessedKeys: {} };
@@ -47,14 +70,13 @@ export function fakeTable(earlier, pending) {
         }),
       }),
       Query: (request) => (request.IndexName ? queryIndex(request) : queryLog(request)),
-      GetItem: ownRecordsOnly,
-      UpdateItem: ownRecordsOnly,
+      GetItem: ({ Key }) => ({ Item: find(Key) }),
+      PutItem: put,
+      UpdateItem: update,
+      TransactWriteItems({ TransactItems }) {
+        for (const { Put, Update } of TransactItems) if (Put ?? Update) (Put ? put : update)(Put ?? Update);
+        return {};
+      },
     },
   };
-}
-
-/** The sweeper's record, leases and sightings of the bus. No two functions want one lease here, so each is granted. */
-function ownRecordsOnly({ Key }) {
-  if (!Key.pk.S.startsWith('m#')) throw new Error(`The benchmark expects no single call for ${idOf(Key)}.`);
-  return {};
 }

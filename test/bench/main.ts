@@ -8,12 +8,13 @@ import { openEmulator } from '../../lib/local/emulator/emulator.ts';
 import { sealEnvironment } from '../../lib/local/emulator/environment.ts';
 import { BUS_CASES, QUICK_CASES, TOPIC_CASES } from './cases.ts';
 import { measureColdStart } from './cold-start.ts';
+import { compareConsumers } from './consumers/compare.ts';
 import { CONTENDERS } from './contenders.ts';
 import { measureRecovery, measureSweeps } from './recovery.ts';
 import { headlineOf, printResults } from './results.ts';
 import { compareRelays, measureGrowth, measureHold } from './throughput.ts';
 
-const QUICK_PARTS = ['relays', 'hold', 'recovery', 'growth', 'coldStart', 'writeCost'];
+const QUICK_PARTS = ['relays', 'hold', 'consumers', 'recovery', 'growth', 'coldStart', 'writeCost'];
 const PARTS = [...QUICK_PARTS, 'topic', 'sweeps', 'lag'];
 
 const options = new Command('npm run bench --')
@@ -47,6 +48,7 @@ const measures = {
   relays: () => compareRelays(narrowed(options.quick || options.case ? quickCases : BUS_CASES), 'bus', report),
   topic: () => compareRelays(narrowed(TOPIC_CASES), 'topic', report),
   hold: () => measureHold(5),
+  consumers: compareConsumers,
   recovery: measureRecovery,
   growth: () => measureGrowth(5),
   coldStart: () => measureColdStart(31),

@@ -26,8 +26,7 @@ export function headlineOf({ relays = [], hold, consumers, recovery, growth, col
   );
   const ratio = (over, under) => over && under && round(over.ms / under.ms, 2);
   const [thousand, tenThousand] = growth?.map(({ ms, size }) => ({ ms: ms / size })) ?? [];
-  const ofTen = (name) =>
-    consumers?.find(({ size, perKey, consumer }) => size === 10 && perKey === 1 && consumer === name);
+  const ofTen = (name) => consumers?.find(({ size, consumer }) => size === 10 && consumer === name);
   const figures = {
     vsPeer: ratio(distinct.peer, distinct.ours),
     vsTunedPeer: ratio(distinct.tunedPeer, distinct.ours),

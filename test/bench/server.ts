@@ -52,5 +52,10 @@ serve({
   },
   /** Empties the workers' queue. */
   takeTasks: () => current.tasks.splice(0),
-  verdict: () => ({ ...current.broker.verdict(), unmarked: current.table.unmarked(), calls: current.calls }),
+  verdict: () => ({
+    ...current.broker.verdict(),
+    unmarked: current.table.unmarked(),
+    rows: current.table.rows(),
+    calls: current.calls,
+  }),
 });
