@@ -33,7 +33,7 @@ export async function catchUp(
   const now = clock.now();
   const record = afterSighting(stored, { subscription, origin, queueCreatedAt, now });
   await admin.saveCatchUp(name, record);
-  const { since, nextPassAt = 0, passStartedAt = now } = record.watch;
+  const { since, nextPassAt = 0, movedAt = 0, passStartedAt = now } = record.watch;
   const report = { subscription: name, sent: 0, phase: record.phase };
   if (record.phase === 'done' || now < nextPassAt) return report;
 
@@ -46,7 +46,7 @@ export async function catchUp(
     record.checkpoint,
   )) {
     await inTurns(shortfalls, async (shortfall) => {
-      const unapplied = await neverTried(site, shortfall, queueCreatedAt);
+      const unapplied = await neverTried(site, shortfall, Math.max(queueCreatedAt, movedAt));
       await repair(site, { ...shortfall, unapplied });
       report.sent += unapplied.length;
     });
@@ -74,10 +74,10 @@ async function recordBeginning(
 async function neverTried(
   { admin }: Feeder,
   { view, log, unapplied }: Shortfall,
-  queueCreatedAt: number,
+  since: number,
 ): Promise<Shortfall['unapplied']> {
-  if (unapplied.every(({ stored }) => (stored.settledAt ?? Infinity) < queueCreatedAt)) return unapplied;
+  if (unapplied.every(({ stored }) => (stored.settledAt ?? Infinity) < since)) return unapplied;
   const { failure } = await admin.readProgress(view.subscription.name, log);
-  const isRecent = failure && failure.failedAt >= queueCreatedAt;
+  const isRecent = failure && failure.failedAt >= since;
   return unapplied.filter(({ wire }) => !(isRecent && wire.id === failure.eventId));
 }

@@ -24,7 +24,8 @@ export function afterSighting(record: CatchUpRecord | undefined, sighting: Sight
   const { types, source, startAt, readLog, queue } = subscription;
   const feed = shortHash(JSON.stringify([source?.arn, startAt, readLog]));
   const home = shortHash(JSON.stringify([origin, queue.url, queueCreatedAt]));
-  const seen = { checkedAt: now, types, feed, home };
+  const movedAt = home === (record?.watch?.home ?? home) ? record?.watch?.movedAt : now;
+  const seen = { checkedAt: now, types, feed, home, movedAt };
   const begin = (since: number, changedAfter?: number): Watched => ({
     startedAt: now,
     phase: 'past',

@@ -140,6 +140,8 @@ export interface Watch {
   /** A hash of where its messages come from, and one of where they and its positions are kept. */
   readonly feed: string;
   readonly home: string;
+  /** When `home` was seen to change. A message that had failed before then may be gone. */
+  readonly movedAt?: number;
   /** The last check before `types` changed. */
   readonly changedAfter?: number;
   /** Events that were published before this are not looked for. */

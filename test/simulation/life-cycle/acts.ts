@@ -98,7 +98,9 @@ export function createActs(world: World, checker: Checker, service: Service, ope
 
     rebuild() {
       operator.hasEmptied = false;
-      startReplay({ empty: operator.empty });
+      for (let writes = 0; writes < 3; writes++) service.write();
+      service.freezesUntil = world.now + 2 * SECOND;
+      world.after(2 * SECOND, () => startReplay({ empty: operator.empty }));
     },
 
     'give up a rebuild'() {

@@ -1,9 +1,10 @@
 import { audit } from '../../../lib/operations/audit/audit.ts';
 import { causeOf, findPlace } from '../../../lib/operations/dead/letter-place.ts';
 import { cancelReplay, replay } from '../../../lib/operations/replay/replay.ts';
+import { sleep } from '../../../lib/runtime/clock.ts';
 import { keyOf } from '../../../lib/store/records.ts';
 import { nameOf } from '../application.ts';
-import { MINUTE, type World } from '../world.ts';
+import { MINUTE, SECOND, type World } from '../world.ts';
 import type { Checker } from './checker.ts';
 import { NAME, type Service } from './service.ts';
 
@@ -32,6 +33,7 @@ export function createOperator(world: World, checker: Checker, service: Service)
       checker.emptied();
       checker.owes(service.table.retained());
       operator.hasEmptied = true;
+      return sleep(world.clock, world.random.between(0, 5 * SECOND));
     },
     settle,
   };

@@ -55,6 +55,7 @@ export function createService(world: World, checker: Checker, sabotage) {
     deadLetters: [] as Message[],
     /** Events that the handler cannot take, and copies that the broker will deliver again one day. */
     poison: new Set<string>(),
+    freezesUntil: 0,
     stragglers: [] as string[],
     /** While this is set, it gets the deliveries in place of the queue. */
     divert: undefined as ((body: string) => boolean) | undefined,
@@ -154,7 +155,8 @@ export function createService(world: World, checker: Checker, sabotage) {
   async function handle({ data: { name } }, tx) {
     tx.put({ TableName: 'projection', Item: {} }, { label: name });
     // It outlasts the timeout that the stack states, as a handler does that is frozen and thawed.
-    if (world.suffers('message late') && random.chance(0.4)) await sleep(world.clock, random.between(1, 8 * SECOND));
+    if (world.now < service.freezesUntil || (world.suffers('message late') && random.chance(0.4)))
+      await sleep(world.clock, random.between(1, 8 * SECOND));
     if (service.poison.has(name)) throw new Error(`poison ${name}`);
   }
 
