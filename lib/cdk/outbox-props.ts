@@ -150,7 +150,7 @@ export interface OutboxProps extends EventPolicyProps {
   readonly tracing?: Tracing;
   /**
    * Whether an alarm goes off, and `outbox doctor` fails, for a destination that nothing listens to.
-   * @default true
+   * @default `doctor` fails, and there is an alarm if `alarmTopic` is given
    */
   readonly expectListeners?: boolean;
   /**

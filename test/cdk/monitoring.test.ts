@@ -135,8 +135,9 @@ describe('what a destination accepts and then drops', () => {
       'NumberOfNotificationsFilteredOut',
     ]);
     expect(metricsOf('OutboxDestination1UnheardAlarm')).toEqual(['MatchedEvents', 'SendsAccepted']);
-    const quiet = new Outbox(newStack(), 'Outbox', { expectListeners: false });
-    expect(quiet.alarms.filter(({ node }) => node.id.includes('Unheard'))).toEqual([]);
+    const unheard = (props) =>
+      new Outbox(newStack(), 'Outbox', props).alarms.filter(({ node }) => node.id.includes('Unheard')).length;
+    expect([{ expectListeners: false }, {}, { expectListeners: true }].map(unheard)).toEqual([0, 0, 1]);
   });
 });
 

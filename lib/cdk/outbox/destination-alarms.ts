@@ -7,13 +7,16 @@ import { DESTINATION_METRICS, DIMENSION } from '../../telemetry/metric-names.ts'
 import type { Alarms } from '../monitoring/alarms.ts';
 import { watchTopicDeliveries } from '../monitoring/lost-deliveries.ts';
 import { countOf, type MetricFactory } from '../monitoring/metrics.ts';
+import type { OutboxProps } from '../outbox-props.ts';
 import { placeOf } from '../routing/targets.ts';
 import type { Deployment } from './deployment.ts';
 
 const period = Duration.minutes(5);
 
 /** What a destination accepts and then drops. CloudWatch shows that only in the destination's account and region. */
-export function watchDestinations(alarms: Alarms, owner: Construct, outbox: Deployment): void {
+export function watchDestinations(alarms: Alarms, owner: Construct, outbox: Deployment, props: OutboxProps): void {
+  // The alarm needs metric math, for which MiniStack refuses a whole stack. So a stack that pages nobody has to ask.
+  const watchesUnheard = props.expectListeners ?? props.alarmTopic !== undefined;
   outbox.targets.forEach((target, index) => {
     const { account, region } = placeOf(owner, target);
     if (account === 'other' || region === 'other') return;
@@ -21,7 +24,7 @@ export function watchDestinations(alarms: Alarms, owner: Construct, outbox: Depl
     if (target.kind === 'topic') watchTopicDeliveries(alarms, scope, target.topic);
     // For a bus that turns out to be elsewhere, the relay's own count would stand against nothing.
     const canTell = target.kind === 'topic' || (account === 'same' && region === 'same');
-    if (!outbox.expectListeners || !canTell) return;
+    if (!watchesUnheard || !canTell) return;
     alarms.add(scope, 'Unheard', {
       metric: target.kind === 'topic' ? unheardOnTopic(target.topic) : unheardOnBus(target.bus, outbox.metric),
       // Twice in an hour, because the two counts of one event can fall on either side of a period's end.

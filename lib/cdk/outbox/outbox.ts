@@ -113,7 +113,7 @@ export class Outbox extends Construct {
     };
     this.#deployment = outbox;
     watchOutbox(alarms, this, outbox);
-    watchDestinations(alarms, this, outbox);
+    watchDestinations(alarms, this, outbox, props);
     this.dashboardName = createDashboard(this, () => [...outboxRows(outbox, alarms.all), ...this.#addedRows]).ref;
     publishOutbox(this, outbox, this.dashboardName);
 
