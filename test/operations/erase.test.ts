@@ -140,6 +140,15 @@ test('it refuses, with the remedy, while the relay or a subscription is owed an 
   expect(holding(await dump(place), SECRET)).toEqual([]);
 });
 
+test('it refuses while a rebuild is under way, though no position has gone back yet', async () => {
+  const { operations } = await stageWith({ billing: {} }, [{ key: 'ada', n: 1 }]);
+  const empty = () => Promise.reject(new Error('No access'));
+  await expect(operations.replay({ subscription: 'billing', empty })).rejects.toThrow('No access');
+  await expect(operations.erase(request)).rejects.toThrow(/billing has a replay that has not ended/);
+  await operations.cancelReplay({ subscription: 'billing' });
+  expect(await operations.erase(request)).toMatchObject({ events: 1 });
+});
+
 test('no reader takes an erased event for an empty one', async () => {
   const stage = await stageWith(
     { billing: {} },

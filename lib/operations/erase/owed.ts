@@ -5,22 +5,29 @@ import { settleAll } from '../dead/queue-reader.ts';
 import { compare } from '../log-walk/compare.ts';
 import { viewOf } from '../log-walk/subscriber-view.ts';
 import { inTurns } from '../paging/in-turns.ts';
+import type { Feeder } from '../target/feeder.ts';
 import type { Site } from '../target/open-outbox.ts';
 import { eventPages, type Target } from './target.ts';
 
 /** To erase an event that someone has yet to get would drop it in silence. Each sentence has its remedy. */
 export async function assertNothingOwed(site: Site, target: Target): Promise<void> {
-  const [relay, letters, positions] = await Promise.all([
-    owedByRelay(site, target),
-    owedAsLetters(site, target),
-    owedByPosition(site, target),
-  ]);
+  const [inTable, letters] = await Promise.all([owedInTable(site, target), owedAsLetters(site, target)]);
   // A dead letter is the likelier cause of a position that lags, so its sentence wins.
-  const debts = [...relay, ...new Map([...positions, ...letters]).values()];
+  const debts = [...new Map([...inTable, ...letters]).values()];
   if (debts.length > 0) throw new OutboxError('STILL_OWED', `Nothing was erased. ${debts.join(' ')}`);
 }
 
-async function owedByRelay(site: Site, target: Target): Promise<string[]> {
+/** By the subscription's name, or `RELAY`. */
+type Debts = Map<string, string>;
+const RELAY = '';
+
+/** The relay comes first, since an event that it publishes meanwhile must be seen by the look at the positions. */
+export async function owedInTable(site: Feeder, target: Target): Promise<Debts> {
+  const relay = (await owedByRelay(site, target)).map((debt) => [RELAY, debt] as const);
+  return new Map([...relay, ...(await owedByReplay(site, target)), ...(await owedByPosition(site, target))]);
+}
+
+async function owedByRelay(site: Feeder, target: Target): Promise<string[]> {
   for await (const page of eventPages(site, target)) {
     const first = page.find((event) => !isSettled(event));
     if (first?.state === 'dead') {
@@ -31,7 +38,7 @@ async function owedByRelay(site: Site, target: Target): Promise<string[]> {
   return [];
 }
 
-async function owedAsLetters(site: Site, { key }: Target): Promise<Map<string, string>> {
+async function owedAsLetters(site: Site, { key }: Target): Promise<Debts> {
   const debts = new Map<string, string>();
   await settleAll(
     site.subscriptions.map((subscription) =>
@@ -48,7 +55,17 @@ async function owedAsLetters(site: Site, { key }: Target): Promise<Map<string, s
   return debts;
 }
 
-async function owedByPosition(site: Site, { key, through }: Target): Promise<Map<string, string>> {
+/** A replay that has yet to reach the key has not moved its position back, and may have read its events already. */
+async function owedByReplay({ admin, subscriptions }: Feeder, { key }: Target): Promise<Debts> {
+  const debts = await inTurns(subscriptions, async ({ name }): Promise<[string, string][]> => {
+    const replay = await admin.readReplay(name);
+    if (!replay || (replay.job.key ?? key) !== key) return [];
+    return [[name, `${name} has a replay that has not ended. Wait for it, or run "outbox status" if it has stopped.`]];
+  });
+  return new Map(debts.flat());
+}
+
+async function owedByPosition(site: Feeder, { key, through }: Target): Promise<Debts> {
   const views = await inTurns(site.subscriptions, (subscription) => viewOf(site, subscription));
   const debts = new Map<string, string>();
   for await (const { shortfalls } of compare(site, views, { reach: 'published', key })) {

@@ -1,6 +1,6 @@
 import type { Log, StoredEvent } from '../../store/records.ts';
+import type { Connection } from '../../store/store.ts';
 import { INDEX_PAGE_SIZE } from '../paging/index-pages.ts';
-import type { Site } from '../target/open-outbox.ts';
 
 /** What one erasure is about. An event that is committed while it runs lies beyond `through`, and is left whole. */
 export interface Target {
@@ -9,7 +9,7 @@ export interface Target {
   readonly through: number;
 }
 
-export async function* eventPages({ store }: Site, { log, through }: Target): AsyncGenerator<StoredEvent[]> {
+export async function* eventPages({ store }: Connection, { log, through }: Target): AsyncGenerator<StoredEvent[]> {
   for (let from = 1; from <= through; ) {
     const page = await store.readLog(log, { from, to: through, limit: INDEX_PAGE_SIZE });
     if (page.length > 0) yield page;

@@ -1,12 +1,21 @@
+import { toTombstone } from '../../../lib/events/tombstone.ts';
+import { owedInTable } from '../../../lib/operations/erase/owed.ts';
 import { replay } from '../../../lib/operations/replay/replay.ts';
-import { keyOf } from '../../../lib/store/records.ts';
+import { keyLog, keyOf } from '../../../lib/store/records.ts';
+import { nameOf } from '../application.ts';
 import { DAY, HOUR, MINUTE, SECOND, type World } from '../world.ts';
 import type { Checker } from './checker.ts';
 import type { Operator } from './operator.ts';
 import { NAME, type Service, TYPES, type Version } from './service.ts';
 
 /** What can happen to a subscription. Each begins now, while events are being written. */
-export function createActs(world: World, checker: Checker, service: Service, operator: Operator) {
+export function createActs(
+  world: World,
+  checker: Checker,
+  service: Service,
+  operator: Operator,
+  findDebts = owedInTable,
+) {
   const { random } = world;
   const filterLagMs = () => random.pick([0, random.between(0, 2 * MINUTE), 15 * MINUTE]);
   const current = () => service.stack as Version;
@@ -106,6 +115,31 @@ export function createActs(world: World, checker: Checker, service: Service, ope
     'give up a rebuild'() {
       operator.hasEmptied = false;
       startReplay({ empty: () => Promise.reject(new Error('No access')) });
+    },
+
+    /** The erasure's own check decides. A tombstone keeps its correlation id here, since that is the event's name. */
+    erase() {
+      const key = random.pick(service.keys);
+      const log = keyLog(key);
+      if (random.chance(0.4)) {
+        operator.hasEmptied = false;
+        startReplay({ empty: operator.empty });
+      }
+      const erase = async (site) => {
+        const erased = checker.erasing();
+        const through = (await site.store.readHeads([log]))[0]?.sequence ?? 0;
+        if ((await findDebts(site, { key, log, through })).size > 0) return world.note('erasure refused' as never);
+        const events = service.table.table.logs.get(log) ?? new Map();
+        for (const event of [...events.values()].filter(({ sequence }) => sequence <= through)) {
+          const correlationid = nameOf(event.body);
+          const body = JSON.stringify({ ...toTombstone(JSON.parse(event.body), 'now'), correlationid });
+          events.set(event.sequence, { ...event, body });
+          erased(correlationid);
+          world.note('event erased' as never);
+        }
+      };
+      for (const withinMs of [5 * SECOND, MINUTE])
+        world.after(random.between(0, withinMs), () => service.invoke('operator', erase));
     },
 
     'lose deliveries'() {

@@ -24,6 +24,7 @@ interface Fact {
   reported?: boolean;
   skipped?: boolean;
   abandoned?: boolean;
+  erased?: boolean;
 }
 
 export type Checker = ReturnType<typeof createChecker>;
@@ -121,13 +122,24 @@ export function createChecker(now: () => number) {
     /** These are in the log, and the subscription is to have them, or have them again. */
     owes(names: string[]) {
       for (const fact of names.map((name) => facts.get(name) as Fact))
-        if (isTaken(fact) && fact.markedAt !== undefined) Object.assign(fact, { owed: true, invited: true });
+        if (isTaken(fact) && fact.markedAt !== undefined && !fact.erased)
+          Object.assign(fact, { owed: true, invited: true });
     },
     emptied() {
       log('the projection is emptied');
       for (const fact of facts.values())
         Object.assign(fact, { applied: 0, allowed: 1, invited: true, owed: false, reported: false });
       lastApplied.clear();
+    },
+
+    /** An erasure begins. It answers for what is owed by now, and not for what a rebuild asks for while it runs. */
+    erasing() {
+      const owed = new Set([...facts.values()].filter((fact) => fact.owed || fact.markedAt === undefined));
+      return on('erased', (fact) => {
+        if (owed.has(fact) && fact.owed && !fact.reported && !fact.skipped && !fact.abandoned)
+          violate('silent', fact, 'was erased while it was owed');
+        Object.assign(fact, { erased: true, owed: false });
+      });
     },
 
     /** Returns what puts the log and the projection back to this moment. */

@@ -12,6 +12,7 @@ test(`${RUNS} lives meet every turn of events, and drop nothing in silence`, asy
     expect.arrayContaining([
       ...['create', 'add a type', 'remove a type', 'switch readLog', 'remove and add again', 'restore', 'replay'],
       ...['rebuild', 'rebuild cancelled', 'replay resumed', 'hear another outbox', 'letter skipped', 'letter refused'],
+      ...['event erased', 'erasure refused'],
       ...['position expired', 'missed events recorded', 'audit found unapplied events', 'call lands after its timeout'],
     ]),
   );
@@ -32,6 +33,7 @@ const storingTerms = (change) => ({
 
 test.each([
   ['the catch-up', 'silent', { noCatchUp: true }],
+  ["an erasure's look at what is owed", 'silent', { findDebts: async () => new Map() }],
   ['the dead-letter queue', 'silent', { dropsFailures: true }],
   ['the record of expired events', 'silent', committing((move) => ({ ...move, missed: undefined }))],
   [

@@ -12,6 +12,8 @@ const MESSAGE_LIFE_MS = 29 * DAY;
 export interface Sabotage {
   /** Replaces methods of the store and of the operator's store. */
   stores?(store, admin, world): { store?: object; admin?: object };
+  /** Replaces an erasure's check of what is still owed. */
+  findDebts?(site, target): Promise<Map<string, string>>;
   noCatchUp?: boolean;
   dropsFailures?: boolean;
 }
@@ -26,7 +28,7 @@ export async function simulateLifeCycle(seed: number, sabotage: Sabotage = {}) {
   const checker = createChecker(() => world.now);
   const service = createService(world, checker, sabotage);
   const operator = createOperator(world, checker, service);
-  const { create, ...acts } = createActs(world, checker, service, operator);
+  const { create, erase, ...acts } = createActs(world, checker, service, operator, sabotage.findDebts);
   const writeAround = (atMs: number, times: number) => {
     for (; times > 0; times--) {
       const offsetMs = random.between(-1, 2) * random.between(0, random.pick([2 * SECOND, 20 * SECOND, 40 * SECOND]));
@@ -68,6 +70,7 @@ export async function simulateLifeCycle(seed: number, sabotage: Sabotage = {}) {
       const [name, act] = random.pick(Object.entries(acts));
       await chapter(name, act, random.pick([0, HOUR, 3 * DAY, 31 * DAY, 61 * DAY]));
     }
+    if (random.chance(0.3)) await chapter('erase a key', erase, random.pick([0, 3 * DAY]));
   } finally {
     globalThis[OVERRIDES] = previous;
   }
