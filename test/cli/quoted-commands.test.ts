@@ -42,7 +42,10 @@ test('every alarm names commands that parse, and has a section in the runbook', 
 
   const headings = found(read('docs/operations.md'), /^### (.+)$/gm).join(' ');
   const names = outbox.alarms.map(({ node }) =>
-    node.path.replace(/^Service\/Outbox\/|Alarm$/g, '').replace(/-\w+\//, '-<name>/'),
+    node.path
+      .replace(/^Service\/Outbox\/|Alarm$/g, '')
+      .replace(/-\w+\//, '-<name>/')
+      .replace(/\d+\//, '<n>/'),
   );
   expect(names.filter((name) => !headings.includes(`\`${name}\``))).toEqual([]);
 });
