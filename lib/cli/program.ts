@@ -17,6 +17,7 @@ import { replayCommand } from './operate/replay.ts';
 import { redriveCommand, skipCommand } from './operate/resolve.ts';
 import { statusCommand } from './operate/status.ts';
 import { tailCommand } from './operate/tail.ts';
+import { waitsCommand } from './operate/waits.ts';
 import { note } from './terminal.ts';
 
 /** 1 is left to each command, for "it ran, and found something wrong". */
@@ -49,6 +50,7 @@ export function createProgram(): Command {
       deadCommand(),
       redriveCommand(),
       skipCommand(),
+      waitsCommand(),
       delayedCommand(),
     ],
     ...[

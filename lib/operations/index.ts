@@ -10,6 +10,7 @@ export type { CancelReport, CancelRequest } from './delayed/cancel.ts';
 export type { DelayedEvent, DelayedPage, DelayedQuery } from './delayed/list.ts';
 export type { Diagnosis } from './doctor/doctor.ts';
 export type { EraseReport, EraseRequest } from './erase/erase.ts';
+export type { ReleaseReport, ReleaseRequest, Wait, WaitPage, WaitQuery } from './inbox/waits.ts';
 export type { LoggedEvent } from './inspect/logged-event.ts';
 export type { Status } from './inspect/status-report.ts';
 export type { Timeline } from './inspect/timeline.ts';

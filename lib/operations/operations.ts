@@ -10,10 +10,12 @@ import { type DelayedPage, type DelayedQuery, listDelayed } from './delayed/list
 import { type Diagnosis, doctor } from './doctor/doctor.ts';
 import { type EraseReport, type EraseRequest, erase } from './erase/erase.ts';
 import type { LoggedEvent } from './inspect/logged-event.ts';
-import { status } from './inspect/status.ts';
+import { statusOfAll } from './inbox/status.ts';
+import { timelineOfAll } from './inbox/timeline.ts';
+import { listWaits, type ReleaseReport, type ReleaseRequest, releaseWaits, type WaitPage, type WaitQuery } from './inbox/waits.ts';
 import type { Status } from './inspect/status-report.ts';
 import { type TailOptions, tail } from './inspect/tail.ts';
-import { type Timeline, type TimelineQuery, timeline } from './inspect/timeline.ts';
+import type { Timeline, TimelineQuery } from './inspect/timeline.ts';
 import { type Topology, topology } from './inspect/topology.ts';
 import { type FoundEvents, findEvents } from './lookup/find-events.ts';
 import type { EventQuery } from './lookup/query.ts';
@@ -43,6 +45,10 @@ export interface Operations {
   redrive(request: RedriveRequest): Promise<Resolution>;
   /** Gives up on dead events for good, and records why. The events that wait behind them go on. */
   skip(request: SkipRequest): Promise<Resolution>;
+  /** The keys of an inbox on which events wait, and what each waits for. */
+  listWaits(query?: WaitQuery): Promise<WaitPage>;
+  /** Lets waiting events go on without those that are missing. One that comes after all is a dead letter. */
+  releaseWaits(request: ReleaseRequest): Promise<ReleaseReport>;
   /** One page of the delayed events that are still to be sent, the soonest first. */
   listDelayed(query?: DelayedQuery): Promise<DelayedPage>;
   /** Stops delayed events from being published, and says for each whether that was still possible. */
@@ -79,15 +85,17 @@ export function createOperations(options: OperationsOptions = {}): Operations {
   ): ((...args: Args) => Promise<Result>) => onAll((all, ...args: Args) => operation(outboxAmong(all), ...args));
 
   return {
-    status: on(status),
-    topology: on(topology),
+    status: onAll(statusOfAll),
+    topology: onAll(topology),
     findEvents: on(findEvents),
-    timeline: on(timeline),
+    timeline: onAll(timelineOfAll),
     tail: on(tail),
-    listDead: on(listDead),
-    showDead: on(showDead),
-    redrive: on(redrive),
-    skip: on(skip),
+    listDead: onAll(listDead),
+    showDead: onAll(showDead),
+    redrive: onAll(redrive),
+    skip: onAll(skip),
+    listWaits: onAll(listWaits),
+    releaseWaits: onAll(releaseWaits),
     listDelayed: on(listDelayed),
     cancelDelayed: on(cancelDelayed),
     replay: on(replay),

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { Status } from '../../operations/index.ts';
 import { note, print, table, untilInterrupted } from '../terminal.ts';
 import { FOUND_A_PROBLEM, type Invocation, invocationOf, operatorCommand, parseCount } from './command.ts';
-import { age, duration, moment, paragraphs } from './words.ts';
+import { age, count, duration, moment, paragraphs } from './words.ts';
 
 const DEFAULT_WATCH_SECONDS = 5;
 const MAX_WATCH_SECONDS = 86_400;
@@ -58,7 +58,7 @@ function describe(status: Status, { advise }: Invocation): string[] {
     ],
     table(
       ['PENDING', 'OLDEST', 'DEAD', 'LAST SWEEP'],
-      [
+      status.inboxes?.includes(status.outbox) ? [] : [
         [
           atLeast(pending),
           pending ? duration(status.oldestPendingAgeMs) : '-',
@@ -89,7 +89,8 @@ function describe(status: Status, { advise }: Invocation): string[] {
   );
 }
 
-function noteOn({ replay, backfilling }: Status['subscriptions'][number]): string | undefined {
+function noteOn({ replay, backfilling, waitingKeys }: Status['subscriptions'][number]): string | undefined {
+  if (waitingKeys) return `early events on ${count(waitingKeys, 'key')}`;
   if (!replay) return backfilling ? 'backfilling' : undefined;
   return `${replay.paused ? 'paused, ' : ''}replay ${replay.running ? 'running' : 'stopped'}`;
 }

@@ -4,6 +4,8 @@ import { count, duration, moment, paragraphs } from './words.ts';
 
 export function describeTimeline({ lastSequence, events, subscriptions, erasures = [] }: Timeline): string[] {
   const summary = `${events.length} of ${count(lastSequence, 'event')}. --from and --limit show any others that have not expired.`;
+  // An inbox keeps only the events that wait.
+  const isInbox = subscriptions.some(({ releases }) => releases);
   return paragraphs(
     table(
       ['SEQ', 'TYPE', 'STATE', 'ATTEMPTS', 'COMMITTED', 'ID', 'NOTE'],
@@ -17,17 +19,18 @@ export function describeTimeline({ lastSequence, events, subscriptions, erasures
         noteOn(one),
       ]),
     ),
-    events.length < lastSequence ? [summary] : [],
+    events.length < lastSequence && !isInbox ? [summary] : [],
     events.flatMap((event) => (event.cloudEvent ? `${event.sequence ?? event.id}: ${dataOf(event)}` : [])),
     erasures.map(describeErasure),
     table(
       ['SUBSCRIPTION', 'POSITION', 'OUTSTANDING', 'NOTE'],
-      subscriptions.flatMap(({ name, position, outstanding, failure, skips }) => {
+      subscriptions.flatMap(({ name, position, outstanding, failure, skips, releases = [] }) => {
         const [first, ...others] = [
           ...(failure
             ? [`${failure.sequence} failed after ${count(failure.attempts, 'attempt')}: ${failure.error}`]
             : []),
           ...skips.map(({ sequence, skippedAt, reason }) => `${sequence} skipped at ${moment(skippedAt)}: ${reason}`),
+          ...releases.map(({ sequence, releasedAt, reason }) => `${sequence} released at ${moment(releasedAt)}: ${reason}`),
         ];
         return [[name, position ?? '-', outstanding.length, first], ...others.map((other) => ['', '', '', other])];
       }),

@@ -1,4 +1,6 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
+import type { KeyRef } from '../../store/inbox/wait-store.ts';
+import type { PositionStore } from '../../store/subscriptions/position-store.ts';
 import type { Log } from '../../store/records.ts';
 import type { Position, Terms } from '../../store/subscriptions/records.ts';
 import { tooManyProducers } from '../refusals.ts';
@@ -23,4 +25,15 @@ export async function findSlot(
     if (slot < MAX_SLOTS) return slotLog(key, slot);
   }
   throw tooManyProducers(MAX_SLOTS);
+}
+
+/** The slots of a key that are in use. */
+export async function slotsOf(
+  store: Pick<PositionStore, 'readPositions'>,
+  subscription: string,
+  key: string,
+): Promise<KeyRef[]> {
+  const logs = Array.from({ length: MAX_SLOTS }, (_, slot) => slotLog(key, slot));
+  const { positions } = await store.readPositions(subscription, logs);
+  return logs.filter((_, slot) => positions[slot]?.history).map((log) => ({ subscription, log }));
 }

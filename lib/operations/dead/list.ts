@@ -2,7 +2,7 @@ import { assertCount } from '../../runtime/environment.ts';
 import { INDEX_PAGE_SIZE } from '../paging/index-pages.ts';
 import { deliveryQueuesOf, totalOf } from '../queues/attributes.ts';
 import { invalid } from '../target/find-outbox.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 import { readLetters } from './letters.ts';
 import { settleAll } from './queue-reader.ts';
 import { readDeadEvents } from './relay-events.ts';
@@ -33,13 +33,14 @@ interface Place {
   readonly after?: string;
 }
 
-export async function listDead(site: Site, query: DeadQuery = {}): Promise<DeadPage> {
-  const selection = select(site, query);
+export async function listDead(sites: readonly (Site | InboxSite)[], query: DeadQuery = {}): Promise<DeadPage> {
+  const selection = select(sites, query);
+  const { relay: site } = selection;
   const limit = assertCount('limit', query.limit ?? DEFAULT_LIMIT);
   const place = query.cursor === undefined ? { shard: 0 } : decode(query.cursor);
   const events: DeadEvent[] = [];
 
-  if (selection.relay && place.shard !== undefined) {
+  if (site && place.shard !== undefined) {
     const { shards } = await site.store.readSweep();
     for (let { shard, index } = place as Place & { shard: number }; shard < shards; ) {
       if (events.length === limit) return { events: inOrder(events), cursor: encode({ shard, index }), unread: 0 };
@@ -50,7 +51,7 @@ export async function listDead(site: Site, query: DeadQuery = {}): Promise<DeadP
       if (index === undefined) shard++;
     }
   }
-  const { letters, unread } = await listLetters(site, selection);
+  const { letters, unread } = await listLetters(selection);
   const later = inOrder(letters).filter((letter) => rankOf(letter) > (place.after ?? ''));
   const shown = later.slice(0, limit - events.length);
   const last = shown.at(-1);
@@ -59,10 +60,10 @@ export async function listDead(site: Site, query: DeadQuery = {}): Promise<DeadP
 }
 
 /** SQS has no cursor, so each page reads the queues anew. Two messages for one event are listed once. */
-async function listLetters(site: Site, selection: Selection): Promise<{ letters: DeadEvent[]; unread: number }> {
+async function listLetters(selection: Selection): Promise<{ letters: DeadEvent[]; unread: number }> {
   const found = new Map<string, DeadEvent>();
   const unread = await settleAll(
-    selection.subscriptions.map(async (subscription) => {
+    selection.subscriptions.map(async ({ site, subscription }) => {
       const held = await totalOf(site, subscription.deadLetterQueue, ...deliveryQueuesOf(subscription));
       const seen = await readLetters(site, subscription, async (letters) => {
         for (const { event } of letters) if (selection.matches(event)) found.set(rankOf(event), event);

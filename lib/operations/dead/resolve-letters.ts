@@ -2,8 +2,10 @@ import { REDRIVE_ATTRIBUTE } from '../../consume/batch/message.ts';
 import { fingerprintOf } from '../../events/identity.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { isIdLog, type Log } from '../../store/records.ts';
+import { wake } from '../../inbox/waiting/room.ts';
+import { roomOf } from '../inbox/room.ts';
 import { enqueue } from '../queues/enqueue.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 import { hasPassed, type Letter, readLetters } from './letters.ts';
 import type { Resolving } from './resolution.ts';
 import type { DeadEvent } from './selection.ts';
@@ -15,7 +17,7 @@ const ARRIVAL_MARGIN_MS = 15 * 60_000;
  * Redrives or skips the selected letters of one subscription, and then redrives the other letters of their keys. The
  * order of the messages does not matter, because the consumer restores it. Returns how many others there were.
  */
-export async function resolveLetters(site: Site, subscription: SubscriptionManifest, work: Resolving): Promise<number> {
+export async function resolveLetters(site: Site | InboxSite, subscription: SubscriptionManifest, work: Resolving): Promise<number> {
   const { selection, dryRun, reason } = work;
   const { clock, sqs, admin } = site;
   const [runId, latest] = [clock.uuid(), clock.now() + ARRIVAL_MARGIN_MS];
@@ -61,6 +63,7 @@ export async function resolveLetters(site: Site, subscription: SubscriptionManif
         const fingerprint = isIdLog(log) ? letter.wire && fingerprintOf(letter.wire) : undefined;
         const skip = { log, sequence, eventId: event.id, reason: reason as string, skippedAt: clock.now() };
         await admin.recordSkip(subscription.name, { ...skip, fingerprint });
+        if ('inbox' in site) await wake(roomOf(site), { subscription: subscription.name, log });
       }
       freed.add(log);
       work.record(event);

@@ -1,5 +1,7 @@
 import { policyOf } from '../../relay/config/policy.ts';
 import { type EventRef, keyOf } from '../../store/records.ts';
+import { dynamoMarks } from '../../store/dynamo/inbox/marks.ts';
+import { unmark } from './unmark.ts';
 import { inTurns } from '../paging/in-turns.ts';
 import { indexPages } from '../paging/index-pages.ts';
 import { runSweeper } from '../pending/invoke-sweeper.ts';
@@ -23,6 +25,7 @@ export async function resolveRelayEvents(site: Site, work: Resolving): Promise<R
       seen.add(event.id);
       if (dryRun) return work.record(event);
       const { retentionMs } = policyOf(site.outbox.relay, event.type);
+      if (reason) await unmark(site, dynamoMarks(site.table), stored);
       if (!(await (reason ? skipEvent(site, stored, { reason, retentionMs }) : redriveEvent(site, stored)))) return;
       changed = true;
       work.record(event);

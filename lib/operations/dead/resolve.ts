@@ -1,5 +1,5 @@
 import { invalid } from '../target/find-outbox.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 import { inOrder } from './list.ts';
 import { settleAll } from './queue-reader.ts';
 import type { Resolution, Resolving } from './resolution.ts';
@@ -25,25 +25,29 @@ export interface SkipRequest extends RedriveRequest {
   readonly confirmed?: readonly DeadEvent[];
 }
 
-export function redrive(site: Site, request: RedriveRequest): Promise<Resolution> {
-  return resolve(site, { ...request, reason: undefined, confirmed: undefined });
+export function redrive(sites: readonly (Site | InboxSite)[], request: RedriveRequest): Promise<Resolution> {
+  return resolve(sites, { ...request, reason: undefined, confirmed: undefined });
 }
 
-export async function skip(site: Site, request: SkipRequest): Promise<Resolution> {
-  const reason = typeof request?.reason === 'string' ? request.reason.trim().toWellFormed() : '';
-  if (reason === '') throw invalid('A skip needs a reason, which is stored with the event. Give --reason.');
+export async function skip(sites: readonly (Site | InboxSite)[], request: SkipRequest): Promise<Resolution> {
+  return resolve(sites, { ...request, reason: checkReason('A skip', request?.reason) });
+}
+
+export function checkReason(action: string, given: unknown): string {
+  const reason = typeof given === 'string' ? given.trim().toWellFormed() : '';
+  if (reason === '') throw invalid(`${action} needs a reason, which is stored with the event. Give --reason.`);
   if (reason.length > MAX_REASON_LENGTH) {
     throw invalid(`The reason has ${reason.length} characters, and the limit is ${MAX_REASON_LENGTH}. Shorten it.`);
   }
-  return resolve(site, { ...request, reason });
+  return reason;
 }
 
-async function resolve(site: Site, request: Partial<SkipRequest>): Promise<Resolution> {
+async function resolve(sites: readonly (Site | InboxSite)[], request: Partial<SkipRequest>): Promise<Resolution> {
   const { all, dryRun = false, reason, onProgress } = request;
   if (!all && isEmptyFilter(request)) {
     throw invalid('Say which events: an id, a filter such as --key or --subscription, or --all.');
   }
-  const selection = select(site, request);
+  const selection = select(sites, request);
   const confirmed = request.confirmed && new Set(request.confirmed.map(identify));
   const events = new Map<string, DeadEvent>();
   const work: Resolving = {
@@ -56,8 +60,8 @@ async function resolve(site: Site, request: Partial<SkipRequest>): Promise<Resol
     },
   };
 
-  const relay = selection.relay ? resolveRelayEvents(site, work) : undefined;
-  const letters = settleAll(selection.subscriptions.map((subscription) => resolveLetters(site, subscription, work)));
+  const relay = selection.relay && resolveRelayEvents(selection.relay, work);
+  const letters = settleAll(selection.subscriptions.map(({ site, subscription }) => resolveLetters(site, subscription, work)));
   await Promise.allSettled([relay, letters]);
   const released = (await letters).reduce((sum, count) => sum + count, 0);
   return { dryRun, events: inOrder([...events.values()]), released, sweep: await relay };

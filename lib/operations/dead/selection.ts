@@ -1,7 +1,7 @@
 import { assertTypePattern, matchesType } from '../../events/type-pattern.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { invalid, subscriptionOf } from '../target/find-outbox.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 
 /** An event that the relay gave up on, or a message in one of a subscription's two dead-letter queues. */
 export interface DeadEvent {
@@ -42,8 +42,9 @@ export interface DeadFilter {
 
 /** A filter, checked. */
 export interface Selection {
-  readonly relay: boolean;
-  readonly subscriptions: readonly SubscriptionManifest[];
+  /** The outbox, if the relay's dead events are chosen. */
+  readonly relay?: Site;
+  readonly subscriptions: readonly { readonly site: Site | InboxSite; readonly subscription: SubscriptionManifest }[];
   readonly key?: string;
   /** Whether the filter has this id. */
   names(id: string): boolean;
@@ -54,7 +55,7 @@ export function isEmptyFilter({ ids, subscription, relay, key, type, error, sinc
   return !relay && [ids, subscription, key, type, error, since, until].every((part) => part === undefined);
 }
 
-export function select(site: Site, filter: DeadFilter): Selection {
+export function select(sites: readonly (Site | InboxSite)[], filter: DeadFilter): Selection {
   const { subscription, relay, key, type, error } = filter;
   if (relay && subscription !== undefined) throw invalid('Choose the relay or a subscription, not both.');
   if (type !== undefined) assertTypePattern(type);
@@ -65,11 +66,13 @@ export function select(site: Site, filter: DeadFilter): Selection {
   if (since > until) throw invalid('`since` is later than `until`, so nothing could match. Swap them.');
   const ids = filter.ids && new Set(filter.ids.map(normalId));
   const names = (id: string): boolean => ids?.has(normalId(id)) ?? false;
+  const all = sites.flatMap((site) => site.subscriptions.map((each) => ({ site, subscription: each })));
+  const subscriptions = all.map((each) => each.subscription);
+  const only = subscription === undefined ? undefined : subscriptionOf({ subscriptions }, subscription).name;
 
   return {
-    relay: subscription === undefined,
-    subscriptions:
-      subscription === undefined ? (relay ? [] : site.subscriptions) : [subscriptionOf(site, subscription)],
+    relay: only === undefined ? sites.find((site) => 'outbox' in site) : undefined,
+    subscriptions: relay ? [] : all.filter((each) => each.subscription.name === (only ?? each.subscription.name)),
     key,
     names,
     matches: (event) =>

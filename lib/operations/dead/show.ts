@@ -2,7 +2,7 @@ import type { CloudEvent } from '../../events/cloud-event.ts';
 import { readableWireForm, withData } from '../../store/log.ts';
 import { indexPages } from '../paging/index-pages.ts';
 import { explain } from '../target/explain-error.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 import { readLetters } from './letters.ts';
 import { inOrder } from './list.ts';
 import { settleAll } from './queue-reader.ts';
@@ -22,13 +22,13 @@ export interface DeadEventDetails extends DeadEvent {
 
 /** One for each place where the event is dead. */
 export async function showDead(
-  site: Site,
+  sites: readonly (Site | InboxSite)[],
   id: string,
   { subscription, relay }: Pick<DeadFilter, 'subscription' | 'relay'> = {},
 ): Promise<DeadEventDetails[]> {
-  const selection = select(site, { ids: [id], subscription, relay });
+  const selection = select(sites, { ids: [id], subscription, relay });
   const found = new Map<string, DeadEventDetails>();
-  const add = async (event: DeadEventDetails, wire: CloudEvent | undefined, body?: string): Promise<void> => {
+  const add = async (site: Site | InboxSite, event: DeadEventDetails, wire: CloudEvent | undefined, body?: string): Promise<void> => {
     const content = wire
       ? await withData(site, wire).then(
           (cloudEvent) => ({ cloudEvent }),
@@ -38,17 +38,18 @@ export async function showDead(
     found.set(`${event.stage} ${event.subscription}`, { ...event, ...content });
   };
 
-  for await (const entries of selection.relay ? indexPages(site, 'dead') : []) {
-    const [dead] = await readDeadEvents(site, selection, entries);
+  const { relay: outbox } = selection;
+  for await (const entries of outbox ? indexPages(outbox, 'dead') : []) {
+    const [dead] = await readDeadEvents(outbox as Site, selection, entries);
     if (!dead) continue;
-    await add({ ...dead.event, acceptedBy: dead.stored.acceptedBy }, readableWireForm(dead.stored), dead.stored.body);
+    await add(outbox as Site, { ...dead.event, acceptedBy: dead.stored.acceptedBy }, readableWireForm(dead.stored), dead.stored.body);
     break;
   }
   await settleAll(
-    selection.subscriptions.map((each) =>
+    selection.subscriptions.map(({ site, subscription: each }) =>
       readLetters(site, each, async (letters) => {
         for (const { event, wire, message } of letters)
-          if (selection.names(event.id)) await add(event, wire, message.Body);
+          if (selection.names(event.id)) await add(site, event, wire, message.Body);
         return [];
       }),
     ),

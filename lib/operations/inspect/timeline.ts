@@ -39,6 +39,8 @@ export interface SubscriptionPosition {
   /** A failure that it has not overcome. */
   readonly failure?: { sequence: number; id: string; error: string; attempts: number; failedAt: string };
   readonly skips: readonly { sequence: number; id: string; reason: string; skippedAt: string }[];
+  /** In an inbox: the events that an operator let go on without what they waited for. */
+  readonly releases?: readonly { sequence: number; reason: string; releasedAt: string }[];
 }
 
 export interface Timeline {
@@ -51,16 +53,22 @@ export interface Timeline {
   readonly erasures?: readonly Erasure[];
 }
 
-export async function timeline(site: Site, query: TimelineQuery): Promise<Timeline> {
-  const { key, id, data } = query;
+/** Returns the limit. */
+export function checkQuery({ key, id, from = 1, limit = DEFAULT_LIMIT }: TimelineQuery): number {
   if ((key === undefined) === (id === undefined)) throw invalid('Give a key, or the id of an event that has no key.');
   if (key !== undefined) assertKey(key, 'events');
+  assertCount('from', from);
+  return assertCount('limit', limit);
+}
+
+export async function timeline(site: Site, query: TimelineQuery): Promise<Timeline> {
+  const { key, id, data } = query;
+  const limit = checkQuery(query);
   const log = key === undefined ? idLog(String(id).trim().toLowerCase()) : keyLog(key);
-  const limit = assertCount('limit', query.limit ?? DEFAULT_LIMIT);
   const last = key === undefined ? 1 : ((await site.store.readHeads([log]))[0]?.sequence ?? 0);
 
   const stored: StoredEvent[] = [];
-  let from = assertCount('from', query.from ?? (await startOf(site, log, last, limit)));
+  let from = query.from ?? (await startOf(site, log, last, limit));
   while (from <= last && stored.length < limit) {
     const page = await site.store.readLog(log, { from, to: last, limit: limit - stored.length });
     stored.push(...page);
@@ -102,16 +110,22 @@ async function positionOf(
     : await inTurns(wanted, async ({ id, sequence = 1 }) =>
         renumber(await admin.readProgress(name, idLog(id)), sequence),
       );
+  const sequences = wanted.map(({ sequence = 1 }) => sequence);
+  return toPosition(name, parts, sequences, readLog);
+}
+
+/** `isOrdered` means that a position stands for every sequence up to its own. */
+export function toPosition(name: string, parts: readonly Progress[], sequences: readonly number[], isOrdered: boolean): SubscriptionPosition {
   const skips = parts.flatMap((part) => part.skips);
   const positions = parts.flatMap(({ position }) => position ?? []);
   const isDone = (sequence: number): boolean =>
     skips.some((skip) => skip.sequence === sequence) ||
-    positions.some((position) => (readLog ? position >= sequence : position === sequence));
+    positions.some((position) => (isOrdered ? position >= sequence : position === sequence));
   const failure = parts.map((part) => part.failure).find((each) => each && !isDone(each.sequence));
   return {
     name,
     position: positions.at(-1),
-    outstanding: wanted.map(({ sequence = 1 }) => sequence).filter((sequence) => !isDone(sequence)),
+    outstanding: sequences.filter((sequence) => !isDone(sequence)),
     failure: failure && {
       ...{ sequence: failure.sequence, id: failure.eventId, error: failure.error },
       ...{ attempts: failure.attempts, failedAt: toIso(failure.failedAt) },

@@ -1,5 +1,5 @@
 import type { DestinationSettings } from '../../runtime/relay-settings.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 
 interface Destination {
   readonly kind: DestinationSettings['kind'];
@@ -18,11 +18,12 @@ export interface Topology {
   }[];
 }
 
-export async function topology({ stack, outbox, subscriptions }: Site): Promise<Topology> {
-  const { routes, destinations } = outbox.relay;
+export async function topology(sites: readonly (Site | InboxSite)[]): Promise<Topology> {
+  const { routes = [], destinations = [] } = sites.find((site) => 'outbox' in site)?.outbox.relay ?? {};
+  const subscriptions = sites.flatMap((site) => site.subscriptions);
   const brief = ({ kind, arn }: DestinationSettings): Destination => ({ kind, arn });
   return {
-    stack,
+    stack: sites[0]?.stack ?? '',
     routes: routes.map(({ types, to }) => ({ types, to: to.flatMap((index) => destinations[index] ?? []).map(brief) })),
     subscriptions: subscriptions.map(({ name, types, source }) => ({ name, types, from: brief(source) })),
   };
