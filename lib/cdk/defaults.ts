@@ -16,5 +16,4 @@ export const DEFAULTS = {
   subscriptionMaxAttempts: 5,
   pendingAgeAlarmSeconds: 300,
   queueAgeAlarmSeconds: 900,
-  waitAlarmSeconds: 900,
 } as const;
