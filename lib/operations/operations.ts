@@ -9,10 +9,17 @@ import { type CancelReport, type CancelRequest, cancelDelayed } from './delayed/
 import { type DelayedPage, type DelayedQuery, listDelayed } from './delayed/list.ts';
 import { type Diagnosis, doctor } from './doctor/doctor.ts';
 import { type EraseReport, type EraseRequest, erase } from './erase/erase.ts';
-import type { LoggedEvent } from './inspect/logged-event.ts';
 import { statusOfAll } from './inbox/status.ts';
 import { timelineOfAll } from './inbox/timeline.ts';
-import { listWaits, type ReleaseReport, type ReleaseRequest, releaseWaits, type WaitPage, type WaitQuery } from './inbox/waits.ts';
+import {
+  listWaits,
+  type ReleaseReport,
+  type ReleaseRequest,
+  releaseWaits,
+  type WaitPage,
+  type WaitQuery,
+} from './inbox/waits.ts';
+import type { LoggedEvent } from './inspect/logged-event.ts';
 import type { Status } from './inspect/status-report.ts';
 import { type TailOptions, tail } from './inspect/tail.ts';
 import type { Timeline, TimelineQuery } from './inspect/timeline.ts';

@@ -69,6 +69,11 @@ export interface InboxManifest extends TableManifest {
   readonly dashboardName: string;
   /** How long an event may wait for an earlier one before its alarm goes off. */
   readonly waitAlarmSeconds: number;
+  readonly graceSeconds: number;
+  readonly maxWaitingPerKey: number;
+  readonly watcherFunctionName: string;
+  /** The EventBridge rule that runs the watcher. */
+  readonly watcherRuleName: string;
 }
 
 export interface SubscriptionManifest {

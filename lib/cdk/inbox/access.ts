@@ -19,6 +19,14 @@ export class InboxAccess {
     this.#table.key(grantee);
   }
 
+  watcher(grantee: IGrantable): void {
+    this.#table.index(grantee);
+    const actions = ['BatchGetItem', 'Query', 'UpdateItem', 'DeleteItem'];
+    this.#table.items(grantee, actions, [PARTITION.subscription]);
+    this.#table.items(grantee, ['UpdateItem'], [PARTITION.sweeper]);
+    this.#table.key(grantee);
+  }
+
   operator(grantee: IGrantable): Grant {
     this.#table.items(grantee, WRITES, [PARTITION.subscription]);
     this.#table.key(grantee);

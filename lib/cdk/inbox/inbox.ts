@@ -4,7 +4,9 @@ import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
+import { INBOX_DEFAULTS } from '../../inbox/settings.ts';
 import { ENV } from '../../runtime/environment.ts';
+import { allow } from '../access/allow.ts';
 import { addEnvironment } from '../access/function-environment.ts';
 import { checkKey } from '../access/keys.ts';
 import { withManagedPolicies } from '../access/managed-policies.ts';
@@ -26,6 +28,7 @@ import { publishInbox } from './manifest.ts';
 import { reachBucket } from './producer-references.ts';
 import type { InboxProps, InboxSubscriptionProps } from './props.ts';
 import { planListening } from './subscription-plan.ts';
+import { Watcher } from './watcher.ts';
 
 /** Listens to other services' events, once and in order: a table of its own, a dashboard and alarms. */
 export class Inbox extends Construct {
@@ -38,6 +41,7 @@ export class Inbox extends Construct {
   readonly #environment: Readonly<Record<string, string>>;
   readonly #access: InboxAccess;
   readonly #alarms: Alarms;
+  readonly #watcher: Watcher;
   readonly #subscriptions: Subscriptions;
   readonly #addedRows: IWidget[] = [];
 
@@ -48,18 +52,33 @@ export class Inbox extends Construct {
     const path = pathInStack(this);
     const name = checkDimensionValue(this, 'inboxName', props.inboxName ?? `${Stack.of(this).stackName}/${path}`);
     const waitMs = checkDurationMs(this, 'waitAlarmThreshold', props.waitAlarmThreshold);
+    const waitAlarmSeconds = waitMs ? Math.ceil(waitMs / 1000) : INBOX_DEFAULTS.waitAlarmSeconds;
+    const graceMs = checkDurationMs(this, 'gracePeriod', props.gracePeriod);
+    const graceSeconds = graceMs ? Math.ceil(graceMs / 1000) : INBOX_DEFAULTS.graceSeconds;
+    const { maxWaitingPerKey = INBOX_DEFAULTS.maxWaitingPerKey, logRetention = DEFAULTS.logRetention, tracing } = props;
+    if (!Number.isSafeInteger(maxWaitingPerKey) || maxWaitingPerKey < 1)
+      refuse(this, `\`maxWaitingPerKey\` is ${maxWaitingPerKey}. Give a whole number from 1.`);
     const tables = chooseTable(this, createTable(this, removalPolicy, encryptionKey), props.restoredTable);
     const alarms = new Alarms(this, props.alarmTopic);
     this.#alarms = alarms;
-    this.#environment = { [ENV.inboxTable]: tables.table.tableName, [ENV.inboxName]: name };
+    this.#environment = {
+      [ENV.inboxTable]: tables.table.tableName,
+      [ENV.inboxName]: name,
+      [ENV.graceSeconds]: String(graceSeconds),
+      [ENV.maxWaitingPerKey]: String(maxWaitingPerKey),
+    };
     this.#access = new InboxAccess(tables);
     this.#subscriptions = new Subscriptions({ kind: 'inbox', scope: this, name, encryptionKey, alarms });
+    const settings = { environment: this.#environment, logRetention, removalPolicy, tracing };
+    this.#watcher = new Watcher(this, { ...settings, name, waitAlarmSeconds });
+    this.#watcher.addAlarms(alarms, this);
+    this.#access.watcher(this.#watcher.handler);
 
     const inbox: InboxDeployment = {
       ...tables,
       id: path,
       name,
-      waitAlarmSeconds: waitMs ? Math.ceil(waitMs / 1000) : DEFAULTS.waitAlarmSeconds,
+      ...{ waitAlarmSeconds, graceSeconds, maxWaitingPerKey, watcher: this.#watcher },
       subscriptions: this.#subscriptions.all,
     };
     watchOriginalTable(alarms, this, tables);
@@ -93,6 +112,7 @@ export class Inbox extends Construct {
       ...(foreign && { [ENV.foreign]: 'true' }),
     });
     this.#access.consumer(fn, name);
+    this.#watcher.add(subscription);
     for (const bucket of buckets) grantReadPayloads(fn, reachBucket(fn, bucket));
     return subscription;
   }
@@ -102,6 +122,7 @@ export class Inbox extends Construct {
     const operator = withManagedPolicies(grantee);
     const grant = this.#access.operator(operator);
     grantFind(operator, this);
+    allow(operator, 'events', ['DescribeRule', 'ListTargetsByRule'], [this.#watcher.rule.ruleArn]);
     this.#subscriptions.grantOperate(operator);
     return grant;
   }

@@ -12,5 +12,9 @@ export function publishInbox(scope: Construct, inbox: InboxDeployment, dashboard
     ...describeTables(inbox),
     dashboardName,
     waitAlarmSeconds: inbox.waitAlarmSeconds,
+    graceSeconds: inbox.graceSeconds,
+    maxWaitingPerKey: inbox.maxWaitingPerKey,
+    watcherFunctionName: inbox.watcher.handler.functionName,
+    watcherRuleName: inbox.watcher.rule.ruleName,
   }));
 }

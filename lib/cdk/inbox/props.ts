@@ -21,6 +21,17 @@ export interface InboxProps {
    */
   readonly waitAlarmThreshold?: Duration;
   /**
+   * How long an event waits for an earlier one that may never have been sent here: one from before the subscription,
+   * or one whose type release 0.1.0 did not record.
+   * @default Duration.minutes(1)
+   */
+  readonly gracePeriod?: Duration;
+  /**
+   * How many early events of one key are stored. Further ones stay in the queue, and an alarm goes off.
+   * @default 1000
+   */
+  readonly maxWaitingPerKey?: number;
+  /**
    * Encrypts the table and the queues.
    * @default - keys that AWS manages
    */

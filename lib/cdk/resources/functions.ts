@@ -90,7 +90,7 @@ export class OutboxFunction extends Construct {
   }
 }
 
-export function prebuilt(name: 'relay' | 'sweeper' | 'worker' | 'backfill'): FunctionFactory {
+export function prebuilt(name: 'relay' | 'sweeper' | 'worker' | 'backfill' | 'watcher'): FunctionFactory {
   return (scope, id, props) => {
     const root = dirname(createRequire(import.meta.url).resolve('dynamodb-outbox/package.json'));
     const directory = join(root, 'dist', 'lambdas', name);

@@ -58,14 +58,16 @@ function describe(status: Status, { advise }: Invocation): string[] {
     ],
     table(
       ['PENDING', 'OLDEST', 'DEAD', 'LAST SWEEP'],
-      status.inboxes?.includes(status.outbox) ? [] : [
-        [
-          atLeast(pending),
-          pending ? duration(status.oldestPendingAgeMs) : '-',
-          atLeast(dead),
-          sweptAt ? `${age(sweptAt)} ago` : 'never',
-        ],
-      ],
+      status.inboxes?.includes(status.outbox)
+        ? []
+        : [
+            [
+              atLeast(pending),
+              pending ? duration(status.oldestPendingAgeMs) : '-',
+              atLeast(dead),
+              sweptAt ? `${age(sweptAt)} ago` : 'never',
+            ],
+          ],
     ),
     table(
       ['OLDEST PENDING KEY', 'SEQ', 'OR ID', 'TYPE', 'AGE', 'ATTEMPTS', 'ERROR'],

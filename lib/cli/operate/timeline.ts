@@ -30,7 +30,9 @@ export function describeTimeline({ lastSequence, events, subscriptions, erasures
             ? [`${failure.sequence} failed after ${count(failure.attempts, 'attempt')}: ${failure.error}`]
             : []),
           ...skips.map(({ sequence, skippedAt, reason }) => `${sequence} skipped at ${moment(skippedAt)}: ${reason}`),
-          ...releases.map(({ sequence, releasedAt, reason }) => `${sequence} released at ${moment(releasedAt)}: ${reason}`),
+          ...releases.map(
+            ({ sequence, releasedAt, reason }) => `${sequence} released at ${moment(releasedAt)}: ${reason}`,
+          ),
         ];
         return [[name, position ?? '-', outstanding.length, first], ...others.map((other) => ['', '', '', other])];
       }),

@@ -30,7 +30,9 @@ export function waitsCommand(): Command {
     .action(async ({ subscription, key, limit }: WaitQuery, command: Command) => {
       const { operations, report } = await invocationOf(command);
       const page = await operations.listWaits({ subscription, key, limit });
-      const summary = page.more ? 'There are more. Raise --limit.' : `Events wait on ${count(page.waits.length, 'key')}.`;
+      const summary = page.more
+        ? 'There are more. Raise --limit.'
+        : `Events wait on ${count(page.waits.length, 'key')}.`;
       report(page, () => paragraphs(describe(page.waits), [summary]));
     });
 

@@ -1,7 +1,7 @@
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { KeyRef } from '../../store/inbox/wait-store.ts';
-import type { PositionStore } from '../../store/subscriptions/position-store.ts';
 import type { Log } from '../../store/records.ts';
+import type { PositionStore } from '../../store/subscriptions/position-store.ts';
 import type { Position, Terms } from '../../store/subscriptions/records.ts';
 import { tooManyProducers } from '../refusals.ts';
 import { guessSlot, isOfOrigin, slotLog } from '../rule/history.ts';

@@ -6,9 +6,10 @@ import { describeError, shorten } from '../../events/errors.ts';
 import type { QueueManifest, SubscriptionManifest } from '../../runtime/manifest.ts';
 import { type EventRef, idLog } from '../../store/records.ts';
 import type { Progress } from '../../store/subscriptions/admin-store.ts';
+import { readInboxLetter } from '../inbox/letters.ts';
 import { toIso } from '../inspect/logged-event.ts';
 import { deliveryQueuesOf } from '../queues/attributes.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { InboxSite, Site } from '../target/open-outbox.ts';
 import { causeOf, findPlace } from './letter-place.ts';
 import { readQueue, settleAll } from './queue-reader.ts';
 import type { DeadEvent } from './selection.ts';
@@ -26,7 +27,7 @@ export interface Letter {
 
 /** Visits the letters of all its dead-letter queues. `visit` returns those to delete. Returns how many were kept. */
 export async function readLetters(
-  site: Site,
+  site: Site | InboxSite,
   subscription: SubscriptionManifest,
   visit: (letters: readonly Letter[]) => Promise<readonly Letter[]>,
 ): Promise<number> {
@@ -47,7 +48,7 @@ export function hasPassed({ position = 0, skips }: Progress, sequence: number): 
 }
 
 async function toLetter(
-  site: Site,
+  site: Site | InboxSite,
   subscription: SubscriptionManifest,
   stage: 'consumer' | 'delivery',
   message: Message,
@@ -55,6 +56,14 @@ async function toLetter(
   const { name, readLog } = subscription;
   const { MessageId = '', Body = '', Attributes, MessageAttributes } = message;
   const common = { stage, subscription: name, deadAt: toIso(Number(Attributes?.SentTimestamp ?? 0)) };
+  // EventBridge gives its reason in an attribute. SNS gives none.
+  const refusal = MessageAttributes?.ERROR_MESSAGE?.StringValue ?? 'It could not be put in the queue.';
+  const undelivered = stage === 'delivery' && { error: shorten(refusal) };
+  if ('inbox' in site) {
+    const { facts, ...found } = await readInboxLetter(site, subscription, message);
+    return { event: { ...common, ...facts, ...undelivered }, message, ...found, progress: { skips: [] } };
+  }
+
   let wire: CloudEvent;
   try {
     wire = unwrap(Body);
@@ -68,11 +77,9 @@ async function toLetter(
   const progress = await site.admin.readProgress(name, place.log);
   const cause = stage === 'consumer' ? await causeOf(site, name, { wire, place, progress }) : undefined;
   const waits = cause && !resolved && cause.sequence < place.sequence;
-  // EventBridge gives its reason in an attribute. SNS gives none.
-  const refusal = MessageAttributes?.ERROR_MESSAGE?.StringValue ?? 'It could not be put in the queue.';
   const event: DeadEvent = {
     ...{ id: wire.id, ...common, type: wire.type, key: wire.partitionkey, sequence: sequenceOf(wire) },
-    ...(stage === 'delivery' && { error: shorten(refusal) }),
+    ...undelivered,
     ...(cause && { deadAt: toIso(cause.failedAt), attempts: cause.attempts, error: cause.error }),
     ...(waits && { waitsFor: { id: cause.eventId, sequence: cause.sequence } }),
     ...(resolved && { resolved }),

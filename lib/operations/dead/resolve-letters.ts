@@ -1,8 +1,8 @@
 import { REDRIVE_ATTRIBUTE } from '../../consume/batch/message.ts';
 import { fingerprintOf } from '../../events/identity.ts';
+import { wake } from '../../inbox/waiting/room.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { isIdLog, type Log } from '../../store/records.ts';
-import { wake } from '../../inbox/waiting/room.ts';
 import { roomOf } from '../inbox/room.ts';
 import { enqueue } from '../queues/enqueue.ts';
 import type { InboxSite, Site } from '../target/open-outbox.ts';
@@ -17,7 +17,11 @@ const ARRIVAL_MARGIN_MS = 15 * 60_000;
  * Redrives or skips the selected letters of one subscription, and then redrives the other letters of their keys. The
  * order of the messages does not matter, because the consumer restores it. Returns how many others there were.
  */
-export async function resolveLetters(site: Site | InboxSite, subscription: SubscriptionManifest, work: Resolving): Promise<number> {
+export async function resolveLetters(
+  site: Site | InboxSite,
+  subscription: SubscriptionManifest,
+  work: Resolving,
+): Promise<number> {
   const { selection, dryRun, reason } = work;
   const { clock, sqs, admin } = site;
   const [runId, latest] = [clock.uuid(), clock.now() + ARRIVAL_MARGIN_MS];

@@ -1,7 +1,6 @@
 import { policyOf } from '../../relay/config/policy.ts';
-import { type EventRef, keyOf } from '../../store/records.ts';
 import { dynamoMarks } from '../../store/dynamo/inbox/marks.ts';
-import { unmark } from './unmark.ts';
+import { type EventRef, keyOf } from '../../store/records.ts';
 import { inTurns } from '../paging/in-turns.ts';
 import { indexPages } from '../paging/index-pages.ts';
 import { runSweeper } from '../pending/invoke-sweeper.ts';
@@ -10,6 +9,7 @@ import { removeResolvedCopies } from './copies.ts';
 import { readDeadEvents } from './relay-events.ts';
 import { redriveEvent, skipEvent } from './release-event.ts';
 import type { Resolution, Resolving } from './resolution.ts';
+import { unmark } from './unmark.ts';
 
 /** Each change is on the condition that the event is dead, so of two operators at once only one makes it. */
 export async function resolveRelayEvents(site: Site, work: Resolving): Promise<Resolution['sweep']> {

@@ -61,7 +61,9 @@ async function resolve(sites: readonly (Site | InboxSite)[], request: Partial<Sk
   };
 
   const relay = selection.relay && resolveRelayEvents(selection.relay, work);
-  const letters = settleAll(selection.subscriptions.map(({ site, subscription }) => resolveLetters(site, subscription, work)));
+  const letters = settleAll(
+    selection.subscriptions.map(({ site, subscription }) => resolveLetters(site, subscription, work)),
+  );
   await Promise.allSettled([relay, letters]);
   const released = (await letters).reduce((sum, count) => sum + count, 0);
   return { dryRun, events: inOrder([...events.values()]), released, sweep: await relay };

@@ -28,7 +28,12 @@ export async function showDead(
 ): Promise<DeadEventDetails[]> {
   const selection = select(sites, { ids: [id], subscription, relay });
   const found = new Map<string, DeadEventDetails>();
-  const add = async (site: Site | InboxSite, event: DeadEventDetails, wire: CloudEvent | undefined, body?: string): Promise<void> => {
+  const add = async (
+    site: Site | InboxSite,
+    event: DeadEventDetails,
+    wire: CloudEvent | undefined,
+    body?: string,
+  ): Promise<void> => {
     const content = wire
       ? await withData(site, wire).then(
           (cloudEvent) => ({ cloudEvent }),
@@ -42,7 +47,12 @@ export async function showDead(
   for await (const entries of outbox ? indexPages(outbox, 'dead') : []) {
     const [dead] = await readDeadEvents(outbox as Site, selection, entries);
     if (!dead) continue;
-    await add(outbox as Site, { ...dead.event, acceptedBy: dead.stored.acceptedBy }, readableWireForm(dead.stored), dead.stored.body);
+    await add(
+      outbox as Site,
+      { ...dead.event, acceptedBy: dead.stored.acceptedBy },
+      readableWireForm(dead.stored),
+      dead.stored.body,
+    );
     break;
   }
   await settleAll(

@@ -1,6 +1,7 @@
 import type { InboxSite, Site } from '../target/open-outbox.ts';
 import type { Check } from './check.ts';
 import { outboxChecks, replayCheck } from './outbox-checks.ts';
+import { scheduleCheck } from './rules.ts';
 import { subscriptionChecks } from './subscription-checks.ts';
 import { tableChecks } from './table-checks.ts';
 
@@ -21,7 +22,12 @@ export async function doctor(sites: readonly (Site | InboxSite)[]): Promise<Diag
 
 async function examine(site: Site | InboxSite): Promise<Check[]> {
   const owner = 'inbox' in site ? site.inbox : site.outbox;
-  const checks = await Promise.all([...tableChecks(site, owner), ...('inbox' in site ? [] : outboxChecks(site))]);
+  const checks = await Promise.all([
+    ...tableChecks(site, owner),
+    ...('inbox' in site
+      ? [scheduleCheck(site, 'watcher', site.inbox.watcherRuleName, site.inbox.watcherFunctionName)]
+      : outboxChecks(site)),
+  ]);
   // One subscription at a time, because Lambda and SNS allow few of these calls a second.
   for (const subscription of site.subscriptions) {
     const ofLog = 'inbox' in site ? [] : [replayCheck(site, subscription.name)];

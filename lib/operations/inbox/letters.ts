@@ -10,8 +10,8 @@ import { findSlot } from '../../inbox/waiting/slots.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import type { EventRef, Log } from '../../store/records.ts';
 import type { ConsumerFailure, Position, Terms } from '../../store/subscriptions/records.ts';
-import { toIso } from '../inspect/logged-event.ts';
 import type { DeadEvent } from '../dead/selection.ts';
+import { toIso } from '../inspect/logged-event.ts';
 import type { InboxSite } from '../target/open-outbox.ts';
 import { roomOf } from './room.ts';
 

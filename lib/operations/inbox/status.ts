@@ -37,7 +37,9 @@ async function inboxStatus(site: InboxSite): Promise<Status> {
   const hasStopped = site.clock.now() - (watchedAt ?? site.createdAt) > WATCH_PATIENCE_MS;
   const problems = [
     ...waitProblems(waits.filter(({ overdue, full }) => overdue || full)),
-    ...(hasStopped ? [`The watcher of ${site.inbox.id} has not finished a run for 5 minutes. Run "outbox doctor".`] : []),
+    ...(hasStopped
+      ? [`The watcher of ${site.inbox.id} has not finished a run for 5 minutes. Run "outbox doctor".`]
+      : []),
     ...subscriptionProblems(subscriptions),
   ];
   return { stack: site.stack, outbox: site.inbox.id, healthy: !problems[0], problems, ...NO_RELAY, subscriptions };

@@ -24,14 +24,18 @@ export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 
       ({ destination, since }) =>
         `${destination} was deleted while in use, and may have dropped events published from ${since}. Restore it, run "outbox audit --repair", then "outbox flush --dismiss-doubts".`,
     ),
-    ...subscriptions.flatMap(({ name, deadLetters, undelivered, missed, replay }) => [
-      deadLetters + undelivered > 0 &&
-        `${name} has ${count(deadLetters + undelivered, 'dead letter', 'dead letters')}. Run "outbox dead list --subscription ${name}".`,
-      missed > 0 &&
-        `${name} has missed ${count(missed, 'event', 'events')}. Run "outbox audit --subscription ${name}".`,
-      replay && !replay.running && describeStoppedReplay(name, replay.phase),
-    ]),
+    ...subscriptionProblems(subscriptions),
   ];
+  return problems.filter((problem) => typeof problem === 'string');
+}
+
+export function subscriptionProblems(subscriptions: Status['subscriptions']): string[] {
+  const problems = subscriptions.flatMap(({ name, deadLetters, undelivered, missed, replay }) => [
+    deadLetters + undelivered > 0 &&
+      `${name} has ${count(deadLetters + undelivered, 'dead letter', 'dead letters')}. Run "outbox dead list --subscription ${name}".`,
+    missed > 0 && `${name} has missed ${count(missed, 'event', 'events')}. Run "outbox audit --subscription ${name}".`,
+    replay && !replay.running && describeStoppedReplay(name, replay.phase),
+  ]);
   return problems.filter((problem) => typeof problem === 'string');
 }
 

@@ -11,6 +11,8 @@ export interface SubscriptionStatus {
   readonly undelivered: number;
   /** Events that it can no longer be given in order, and that no operator has accepted as lost. */
   readonly missed: number;
+  /** In an inbox, the keys on which events wait for earlier ones. */
+  readonly waitingKeys?: number;
   /** A replay that has not ended. */
   readonly replay?: {
     readonly startedAt: string;
@@ -24,7 +26,10 @@ export interface SubscriptionStatus {
 
 export interface Status {
   readonly stack: string;
+  /** The outbox's id, or where there is none the first inbox's. The relay's counts are then 0. */
   readonly outbox: string;
+  /** The inboxes whose subscriptions and problems are included. */
+  readonly inboxes?: readonly string[];
   readonly healthy: boolean;
   /** One sentence for each thing that is wrong, with the command to run. */
   readonly problems: readonly string[];

@@ -3,7 +3,7 @@ import { measureBacklog } from '../../store/backlog.ts';
 import { countShardsInUse } from '../../store/dynamo/work-index.ts';
 import { isPaused } from '../../store/subscriptions/admin-store.ts';
 import { deliveryQueuesOf, depthOf, totalOf } from '../queues/attributes.ts';
-import type { Site } from '../target/open-outbox.ts';
+import type { Place, Site } from '../target/open-outbox.ts';
 import { type LoggedEvent, toIso, toLoggedEvent } from './logged-event.ts';
 import { problemsOf } from './problems.ts';
 import type { Status, SubscriptionStatus } from './status-report.ts';
@@ -59,7 +59,7 @@ async function findOldestPending({ store, clock }: Site, shards: number): Promis
   return (await store.readEvents(oldest)).flatMap((event) => (event?.state === 'pending' ? toLoggedEvent(event) : []));
 }
 
-async function subscriptionStatus(site: Site, subscription: SubscriptionManifest): Promise<SubscriptionStatus> {
+export async function subscriptionStatus(site: Place, subscription: SubscriptionManifest): Promise<SubscriptionStatus> {
   const { name, startAt } = subscription;
   const [queue, deadLetters, undelivered, replay, backfill, missed] = await Promise.all([
     depthOf(site, subscription.queue),

@@ -115,7 +115,12 @@ async function positionOf(
 }
 
 /** `isOrdered` means that a position stands for every sequence up to its own. */
-export function toPosition(name: string, parts: readonly Progress[], sequences: readonly number[], isOrdered: boolean): SubscriptionPosition {
+export function toPosition(
+  name: string,
+  parts: readonly Progress[],
+  sequences: readonly number[],
+  isOrdered: boolean,
+): SubscriptionPosition {
   const skips = parts.flatMap((part) => part.skips);
   const positions = parts.flatMap(({ position }) => position ?? []);
   const isDone = (sequence: number): boolean =>

@@ -47,7 +47,8 @@ export function createChecker(world: World) {
   const mayPass = (missing: Fact, later: Fact) => {
     const from = [...later.earlier.slice(missing.sequence - 1), later];
     if (from.some((fact) => fact.released || fact.givenUp)) return true;
-    const isFirstContact = !later.earlier.some(({ applied }) => applied) && missing.committedAt < checker.heardAt + 1000;
+    const isFirstContact =
+      !later.earlier.some(({ applied }) => applied) && missing.committedAt < checker.heardAt + 1000;
     const isUnsure = isFirstContact || from.some(({ origin }) => origin === undefined);
     return isUnsure && !missing.noted && world.now - (later.sentAt as number) >= GRACE_MS;
   };

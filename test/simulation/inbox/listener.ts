@@ -1,9 +1,9 @@
 import { createConsumer } from '../../../lib/inbox/consumer.ts';
+import { sleep } from '../../../lib/runtime/clock.ts';
 import { ENV } from '../../../lib/runtime/environment.ts';
 import { positionIn } from '../../../lib/store/memory/positions.ts';
 import { memoryPayloads, memoryStore } from '../../../lib/store/memory/store.ts';
 import { memoryWaits } from '../../../lib/store/memory/waits.ts';
-import { sleep } from '../../../lib/runtime/clock.ts';
 import { MINUTE, SECOND, type World } from '../world.ts';
 import { type Checker, type Fact, GRACE_MS } from './checker.ts';
 import type { Sabotage } from './sabotage.ts';
@@ -25,7 +25,8 @@ export function createListener(world: World, checker: Checker, events: string[],
   const { random, clock } = world;
   const maxWaiting = random.pick([2, 1000, 1000]);
   const factOf = (body: string) => checker.facts.get(JSON.parse(body).id) as Fact;
-  const onCommit = ({ writes }) => writes.forEach(({ label }) => void checker.applied(checker.facts.get(label) as Fact));
+  const onCommit = ({ writes }) =>
+    writes.forEach(({ label }) => void checker.applied(checker.facts.get(label) as Fact));
   const memory = memoryStore({ onCommit });
   const waits = memoryWaits(memory.table);
 
@@ -58,7 +59,9 @@ export function createListener(world: World, checker: Checker, events: string[],
     },
   };
   const commit = (request) =>
-    store.commit(request).catch((cause) => ({ status: cause.name === 'ThrottlingException' ? 'busy' : 'unknown', cause }));
+    store
+      .commit(request)
+      .catch((cause) => ({ status: cause.name === 'ThrottlingException' ? 'busy' : 'unknown', cause }));
 
   const consumer = createConsumer({ subscription: SUBSCRIPTION });
   for (const pattern of events) {
@@ -111,7 +114,13 @@ export function createListener(world: World, checker: Checker, events: string[],
       enqueue(body, delayMs);
     });
   const sendBack = (message) => (sabotage.removeUnsent ? send(message).catch(() => {}) : send(message));
-  const inbox = { store: { ...store, commit }, waits: remote(server), payloads: memoryPayloads(), clock, origin: 'own' };
+  const inbox = {
+    store: { ...store, commit },
+    waits: remote(server),
+    payloads: memoryPayloads(),
+    clock,
+    origin: 'own',
+  };
   const undrained = (key, range) => (range.from === 0 ? Promise.resolve([]) : inbox.waits.readWaiters(key, range));
 
   return {
