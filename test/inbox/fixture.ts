@@ -22,7 +22,14 @@ export const [Packed, Weighed, Billed] = ['order.packed', 'order.weighed', 'orde
 export const onBus = (body, envelope = {}) => {
   const detail = typeof body === 'string' ? JSON.parse(body) : body;
   const { source, type } = detail;
-  return JSON.stringify({ id: randomUUID(), source, 'detail-type': type, account: '111111111111', detail, ...envelope });
+  return JSON.stringify({
+    id: randomUUID(),
+    source,
+    'detail-type': type,
+    account: '111111111111',
+    detail,
+    ...envelope,
+  });
 };
 
 /**
@@ -86,7 +93,9 @@ export async function listening() {
 
     /** Has the consumer fail on a message, which is then a dead letter under the same id. */
     async kill(body, to = handler) {
-      const { MessageId } = await sqs.send(new SendMessageCommand({ QueueUrl: deadLetterQueue.url, MessageBody: body }));
+      const { MessageId } = await sqs.send(
+        new SendMessageCommand({ QueueUrl: deadLetterQueue.url, MessageBody: body }),
+      );
       return deliver(to, [{ ...message(body), messageId: MessageId }]);
     },
 

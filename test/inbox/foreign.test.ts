@@ -22,20 +22,32 @@ async function receive(bodies, options = {}) {
   const [events, errors] = [[], []];
   const keep = ({ type, source, data }) => events.push({ type, source, data });
   const onFinalFailure = ({ error }) => errors.push(error.message);
-  const handler = createConsumer({ ...options, onFinalFailure }).on(Created, keep).on(Sized, keep).handler();
+  const handler = createConsumer({ ...options, onFinalFailure })
+    .on(Created, keep)
+    .on(Sized, keep)
+    .handler();
   for (const body of bodies) await deliver(handler, [message(typeof body === 'string' ? body : JSON.stringify(body))]);
   return { events, errors };
 }
 
 const data = { size: 3 };
-const cloudEvent = (more = {}) => ({ specversion: '1.0', id: randomUUID(), source: 'urn:p', type: Sized.type, ...more });
+const cloudEvent = (more = {}) => ({
+  specversion: '1.0',
+  id: randomUUID(),
+  source: 'urn:p',
+  type: Sized.type,
+  ...more,
+});
 const onBus = (source, type, detail) => ({ id: randomUUID(), source, 'detail-type': type, detail });
 const onTopic = (Message, attributes = {}) => ({
   ...{ Type: 'Notification', MessageId: randomUUID(), TopicArn: 'arn:topic', Message },
   MessageAttributes: Object.fromEntries(Object.entries(attributes).map(([name, Value]) => [name, { Value }])),
 });
 const binary = (prefix) =>
-  onTopic(JSON.stringify(data), Object.fromEntries(Object.entries(cloudEvent()).map(([name, value]) => [prefix + name, value])));
+  onTopic(
+    JSON.stringify(data),
+    Object.fromEntries(Object.entries(cloudEvent()).map(([name, value]) => [prefix + name, value])),
+  );
 const sized = { type: Sized.type, source: 'urn:p', data };
 
 test.each([
@@ -44,7 +56,11 @@ test.each([
   ['a CloudEvent on a bus', onBus('aws.partner/p', 'Anything', cloudEvent({ data })), sized],
   ['a CloudEvent on a topic, with a BOM', onTopic(`\uFEFF${JSON.stringify(cloudEvent({ data }))}`), sized],
   ['one with extensions of its own', cloudEvent({ data, partitionkey: 'k', sequence: 'a-7', context: 'x' }), sized],
-  ['one with JSON in base64', cloudEvent({ datacontenttype: 'application/json', data_base64: btoa('{"size":3}') }), sized],
+  [
+    'one with JSON in base64',
+    cloudEvent({ datacontenttype: 'application/json', data_base64: btoa('{"size":3}') }),
+    sized,
+  ],
   ...['ce-', 'ce_', 'CE-', 'cloudEvents:'].map((prefix) => [`one with ${prefix} attributes`, binary(prefix), sized]),
 ])('%s is applied once', async (_, body, event) => {
   expect(await receive([body, body])).toEqual({ events: [event], errors: [] });

@@ -4,8 +4,8 @@ import { createOutbox } from 'dynamodb-outbox';
 import { createRelay } from 'dynamodb-outbox/relay';
 import { expect, test, vi } from 'vitest';
 import { unmark } from '../../lib/operations/dead/unmark.ts';
-import { ENV } from '../../lib/runtime/environment.ts';
 import { systemClock } from '../../lib/runtime/clock.ts';
+import { ENV } from '../../lib/runtime/environment.ts';
 import { connector } from '../../lib/store/connect.ts';
 import { dynamoMarks } from '../../lib/store/dynamo/inbox/marks.ts';
 import { at, deliver, itemKeyOf, MINUTE, message } from '../consume/fixture.ts';
@@ -43,7 +43,8 @@ test('invocations that race apply each event once, and leave none waiting', asyn
 test('an event in its turn costs one read and one transaction', async () => {
   const key = newKey();
   const bodies = await produce(key, [Packed, Billed, Weighed]);
-  const count = () => ['BatchGetItem', 'GetItem', 'Query', 'UpdateItem', 'TransactWriteItems'].map((name) => aws.calls(name).length);
+  const count = () =>
+    ['BatchGetItem', 'GetItem', 'Query', 'UpdateItem', 'TransactWriteItems'].map((name) => aws.calls(name).length);
   const before = count();
   await give([bodies[0], bodies[2]]);
   expect(count().map((calls, index) => calls - before[index])).toEqual([2, 0, 0, 0, 2]);
@@ -52,7 +53,9 @@ test('an event in its turn costs one read and one transaction', async () => {
 test('a waiting event whose handler fails becomes a message again, and holds up those behind it', async () => {
   const key = newKey();
   const [one, two, three] = await produce(key, [Packed, Weighed, Packed]);
-  const failing = listener((event, tx) => (event.data.value === 2 ? Promise.reject(new Error('No.')) : append(event, tx)));
+  const failing = listener((event, tx) =>
+    event.data.value === 2 ? Promise.reject(new Error('No.')) : append(event, tx),
+  );
   expect(await give([two, three, one], failing)).toBe(0);
   expect(await handedBack()).toEqual([two]);
   await inbox.kill(two, failing);
@@ -69,7 +72,10 @@ test('a long wait is measured and named, can be released, and the missing event 
   const [one, two, three] = await produce(key, [Packed, Weighed, Packed]);
   await give([one, three]);
   await at(16 * MINUTE, async () => {
-    expect(await inbox.watch()).toMatchObject({ waitingKeys: 1, longestWaitMs: expect.toSatisfy((ms) => ms > 15 * MINUTE) });
+    expect(await inbox.watch()).toMatchObject({
+      waitingKeys: 1,
+      longestWaitMs: expect.toSatisfy((ms) => ms > 15 * MINUTE),
+    });
     const { healthy, problems } = await operations.status();
     expect({ healthy, problems }).toEqual({
       healthy: false,
@@ -118,7 +124,12 @@ test("a young key's first event is waited for without end", async () => {
 test('past the bound a message stays in the queue, and is applied when it comes back', async () => {
   const key = newKey();
   const [one, ...rest] = await later(() => produce(key, Array(7).fill(Packed)));
-  expect(await deliver(handler, rest.map((body) => message(body)))).toMatchObject([{ body: rest[5] }]);
+  expect(
+    await deliver(
+      handler,
+      rest.map((body) => message(body)),
+    ),
+  ).toMatchObject([{ body: rest[5] }]);
   expect(await inbox.watch()).toMatchObject({ fullKeys: 1, waitingEvents: 5 });
   expect((await operations.status()).problems).toEqual([expect.stringContaining('no more of its events may wait')]);
   await give([one, rest[5]]);
@@ -133,7 +144,10 @@ test('the relay names only the types that go to a destination', async () => {
     name,
     publish: async (messages) => messages.map(({ body }) => list.push(body) && { status: 'accepted' }),
   }));
-  const routes = [{ types: ['*'], to: topic }, { types: [Packed.type], to: bus }];
+  const routes = [
+    { types: ['*'], to: topic },
+    { types: [Packed.type], to: bus },
+  ];
   const { pk, sk } = itemKeyOf({ body: bodies[2] });
   const Records = [{ eventName: 'INSERT', dynamodb: { Keys: { pk: { S: pk }, sk: { S: sk } } } }];
   await createRelay({ tableName: options.tableName, routes })({ Records }, {});
@@ -204,7 +218,10 @@ test("a handler emits through its service's outbox in the same transaction, or i
   await operations.redrive({ key });
   await give([...(await handedBack()).filter((each) => each === body), body], listener(emit));
   expect(await inbox.log(own)).toMatchObject([{ type: Billed.type, causationId: JSON.parse(body).id }]);
-  const tables = aws.calls('TransactWriteItems').at(-1).input.TransactItems.map((item) => Object.values(item)[0].TableName);
+  const tables = aws
+    .calls('TransactWriteItems')
+    .at(-1)
+    .input.TransactItems.map((item) => Object.values(item)[0].TableName);
   expect(new Set(tables)).toEqual(new Set([options.tableName, inbox.tableName]));
 });
 
@@ -225,16 +242,19 @@ test.each([
   [ENV.trustedSources, '["test/*"]', (body) => JSON.stringify({ ...JSON.parse(body), source: 'rogue' }), 'source'],
   [ENV.trustedSources, '["test/*"]', (body) => onBus(body, { source: 'rogue' }), 'source'],
   [ENV.trustedAccounts, '["111111111111"]', (body) => onBus(body, { account: '222222222222' }), 'account'],
-])('with %s, a stranger is a dead letter, and its skip leaves the real event alone', async (name, list, forge, what) => {
-  vi.stubEnv(name, list);
-  const key = newKey();
-  const [body] = await produce(key, [Packed]);
-  await inbox.kill(forge(body));
-  expect(await deadOf(key)).toMatchObject([{ error: expect.stringContaining(`trusts only its \`${what}s\``) }]);
-  await operations.skip({ key, reason: 'Not ours.' });
-  await give([onBus(body)]);
-  expect(await applied(key)).toEqual([1]);
-});
+])(
+  'with %s, a stranger is a dead letter, and its skip leaves the real event alone',
+  async (name, list, forge, what) => {
+    vi.stubEnv(name, list);
+    const key = newKey();
+    const [body] = await produce(key, [Packed]);
+    await inbox.kill(forge(body));
+    expect(await deadOf(key)).toMatchObject([{ error: expect.stringContaining(`trusts only its \`${what}s\``) }]);
+    await operations.skip({ key, reason: 'Not ours.' });
+    await give([onBus(body)]);
+    expect(await applied(key)).toEqual([1]);
+  },
+);
 
 test('what needs a log is refused on a stack with only an inbox', async () => {
   await expect(operations.flush()).rejects.toThrow('This needs an outbox');
