@@ -1,5 +1,6 @@
 export type { Consumer } from './consume/consumer.ts';
 export type { Delivery } from './consume/handlers.ts';
+export { PermanentError } from './consume/policy/permanent-error.ts';
 export type { FinalFailure } from './consume/settings.ts';
 export type { CloudEvent } from './events/cloud-event.ts';
 export type { ContextEntries, ContextProvider } from './events/context.ts';

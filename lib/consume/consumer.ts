@@ -2,23 +2,33 @@ import middy, { type MiddyfiedHandler } from '@middy/core';
 import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import type { EventDefinition, EventOf } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
+import { assertOptions } from '../events/options.ts';
 import { matchesType } from '../events/type-pattern.ts';
 import { deadlineOf } from '../runtime/deadline.ts';
 import { overrides } from '../runtime/overrides.ts';
 import type { Connection } from '../store/store.ts';
+import { invocationLog } from '../telemetry/log.ts';
 import { type Outbox, writerOf } from '../write/outbox.ts';
 import { createWriter, type OutboxOptions, type Writer } from '../write/writer.ts';
 import type { Consumption, Intake } from './apply/consumption.ts';
 import { createStandings } from './apply/standings.ts';
 import { consumeBatch, type GroupFailure } from './batch/consume-batch.ts';
 import { failureReporter } from './batch/failures.ts';
-import { recordsOf } from './batch/message.ts';
-import { type EventHandler, findHandler, type Registration, register } from './handlers.ts';
+import { type QueueRecord, recordsOf } from './batch/message.ts';
+import {
+  type EventHandler,
+  findHandler,
+  type Orchestration,
+  preparationIn,
+  type Registration,
+  register,
+} from './handlers.ts';
 import { reportConsumer } from './metrics.ts';
+import { type FailurePolicy, type Policy, toPolicy } from './policy/options.ts';
 import { createdAt } from './queue.ts';
 import {
   assertSubscriptionOptions,
-  limitsOf,
+  maxHopsOf,
   type SubscriptionOptions,
   type SubscriptionSettings,
   settingsOf,
@@ -33,9 +43,15 @@ export type ConsumerOptions = SubscriptionOptions &
 
 export interface Consumer {
   /** What the handler adds to `tx` commits once, with the subscription's position. The handler itself may run again. */
-  on<Definition extends EventDefinition>(definition: Definition, handler: EventHandler<EventOf<Definition>>): Consumer;
+  on<Definition extends EventDefinition>(
+    definition: Definition,
+    handler: EventHandler<EventOf<Definition>>,
+    policy?: FailurePolicy<EventOf<Definition>>,
+  ): Consumer;
   /** For the types that match a pattern and have no handler of their own. Their data is not validated. */
-  on(pattern: string, handler: EventHandler): Consumer;
+  on(pattern: string, handler: EventHandler, policy?: FailurePolicy): Consumer;
+  /** Runs a saga, whose subscription must take its `listensTo`. No fallback applies to it: it must hear every reply. */
+  saga(saga: Orchestration, policy?: Pick<FailurePolicy, 'retry'>): Consumer;
   /** The Lambda handler for the subscription's queue. It takes further middy middlewares. */
   handler(): MiddyfiedHandler<SQSEvent, SQSBatchResponse>;
 }
@@ -59,41 +75,65 @@ export function buildConsumer(options: ConsumerOptions, openInbox: OpenInbox): C
   const writer = options.outbox
     ? writerOf(options.outbox)
     : createWriter({ ...options, source: options.source ?? DEFAULT_SOURCE });
-  const { maxHops } = limitsOf(options);
+  const maxHops = maxHopsOf(options);
+  const policy = toPolicy('A consumer', options);
   const registrations: Registration[] = [];
+  const sagas: string[] = [];
 
   const consume = async (input: SQSEvent, context: Context): Promise<SQSBatchResponse> => {
     const records = recordsOf(input);
     const settings = settingsOf(options);
     const inbox = openInbox(writer, settings);
     const connection = inbox?.connection ?? writer.connect();
-    const { subscription, types: listed, fromBeginning, queueUrl } = settings;
+    const { subscription, types: listed, fromBeginning, queueUrl, maxAttempts } = settings;
     const readsLog = settings.readsLog && !inbox;
     const handled = registrations.map(({ pattern }) => pattern);
     const run: Consumption = {
       ...deadlineOf(connection.clock, context),
       ...{ connection, writer, subscription, listed, readsLog, maxHops, intake: inbox?.intake },
+      ...{ queue: { maxAttempts, canSend: queueUrl !== undefined }, log: invocationLog() },
       tally: { handled: 0, duplicate: 0, caughtUp: 0, failed: 0, missed: 0, lagsMs: [] },
       handlerFor: (type) => (matchesType(listed, type) ? findHandler(registrations, type) : undefined),
       standings: createStandings(connection, {
         ...{ subscription, fromBeginning },
-        deployed: { listed, handled, readLog: readsLog, origin: connection.origin },
+        deployed: { listed, handled, readLog: readsLog, origin: connection.origin, sagas },
         queueCreatedAt: queueUrl === undefined ? overrides()?.queueCreatedAt : () => createdAt(queueUrl),
       }),
     };
-    const reportFailure = failureReporter(connection, settings, options);
-    const left = await consumeBatch(run, records, async (failure) => {
+    const moved = new Map<QueueRecord, string>();
+    const reportFailure = failureReporter(run, { ...options, queueUrl, policy }, moved);
+    const failed = await consumeBatch(run, records, async (failure) => {
       await reportFailure(failure);
-      await inbox?.afterFailure(failure);
+      const { record } = failure;
+      await inbox?.afterFailure({
+        ...failure,
+        record: { ...record, messageId: moved.get(record) ?? record.messageId },
+      });
     });
+    const left = failed.filter((record) => !moved.has(record));
     reportConsumer(subscription, run.tally, inbox?.dimensions);
     inbox?.report();
     return { batchItemFailures: left.map(({ messageId }) => ({ itemIdentifier: messageId })) };
   };
 
+  const policyOf = (owner: string, names: readonly string[], own: FailurePolicy = {}): Policy => {
+    assertOptions(owner, own, names);
+    return toPolicy(owner, own, policy);
+  };
+
   const consumer: Consumer = {
-    on(events: EventDefinition | string, handle: EventHandler<never>): Consumer {
-      registrations.push(register(registrations, events, handle as EventHandler));
+    on(events: EventDefinition | string, handle: EventHandler<never>, own?: FailurePolicy<never>): Consumer {
+      const work = { handle: handle as EventHandler, policy: policyOf('A handler', ['retry', 'fallback'], own) };
+      registrations.push(register(registrations, events, work));
+      return consumer;
+    },
+    saga(saga, own) {
+      const work = {
+        prepare: preparationIn(saga),
+        policy: { ...policyOf('A saga', ['retry'], own), fallback: undefined },
+      };
+      for (const definition of saga.listensTo) registrations.push(register(registrations, definition, work));
+      sagas.push(saga.name);
       return consumer;
     },
     handler() {

@@ -3,7 +3,9 @@ import { assertDefinition, assertPublished, type EventDefinition } from '../even
 import { OutboxError } from '../events/errors.ts';
 import type { OutboxEvent } from '../events/event.ts';
 import { assertTypePattern, matchesType } from '../events/type-pattern.ts';
+import type { Connection } from '../store/store.ts';
 import type { Transaction } from '../write/transaction.ts';
+import type { Policy } from './policy/options.ts';
 
 export interface Delivery {
   /** The event in its wire form, with the data of a large one fetched. */
@@ -14,16 +16,44 @@ export interface Delivery {
 
 export type EventHandler<Event = OutboxEvent> = (event: Event, tx: Transaction, delivery: Delivery) => unknown;
 
+/** What a handler's events take from the event that led to them. `hops` counts this consumer. */
+export interface Descent extends Pick<OutboxEvent, 'correlationId' | 'context'> {
+  readonly hops: number;
+}
+
+/** A saga's side of an event: it reads and decides before the transaction, whose events descend from its start. */
+export type Preparation = (
+  event: OutboxEvent,
+  scope: {
+    readonly cloudEvent: CloudEvent;
+    readonly outbox: Connection;
+    readonly source: string;
+    readonly hops: number;
+  },
+) => Promise<{ readonly descent?: Descent; handle(tx: Transaction): void }>;
+
+/** A saga brings its own code under this key, so that a consumer with none bundles none. */
+export const PREPARATION: unique symbol = Symbol.for('dynamodb-outbox.saga');
+
+/** What a consumer needs of what `defineSaga` returned. */
+export interface Orchestration {
+  readonly name: string;
+  readonly listensTo: readonly EventDefinition[];
+}
+
 export interface Registration {
   readonly pattern: string;
   readonly definition?: EventDefinition;
-  readonly handle: EventHandler;
+  /** A saga has `prepare` in its place. */
+  readonly handle?: EventHandler;
+  readonly prepare?: Preparation;
+  readonly policy: Policy;
 }
 
 export function register(
   existing: readonly Registration[],
   events: EventDefinition | string,
-  handle: EventHandler,
+  work: Pick<Registration, 'handle' | 'prepare' | 'policy'>,
 ): Registration {
   if (typeof events === 'string') assertTypePattern(events);
   else {
@@ -31,9 +61,9 @@ export function register(
     assertPublished(events);
   }
   const registration =
-    typeof events === 'string' ? { pattern: events, handle } : { pattern: events.type, definition: events, handle };
+    typeof events === 'string' ? { pattern: events, ...work } : { pattern: events.type, definition: events, ...work };
   const { pattern } = registration;
-  if (typeof handle !== 'function')
+  if (typeof (work.handle ?? work.prepare) !== 'function')
     throw new OutboxError('INVALID_CONFIG', `The handler for ${pattern} is not a function.`);
   if (existing.some((other) => other.pattern === pattern)) {
     throw new OutboxError(
@@ -50,4 +80,10 @@ export function findHandler(registrations: readonly Registration[], type: string
     registrations.find(({ pattern }) => pattern === type) ??
     registrations.find(({ pattern }) => matchesType([pattern], type))
   );
+}
+
+export function preparationIn(saga: Orchestration): Preparation {
+  const prepare = (saga as { [PREPARATION]?: Preparation } | undefined)?.[PREPARATION];
+  if (prepare) return prepare;
+  throw new OutboxError('INVALID_CONFIG', 'Expected a saga. Pass what defineSaga returned.');
 }

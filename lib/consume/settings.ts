@@ -1,16 +1,25 @@
 import type { CloudEvent } from '../events/cloud-event.ts';
 import { OutboxError } from '../events/errors.ts';
-import { assertOptions, assertSpelling } from '../events/options.ts';
+import { assertSpelling } from '../events/options.ts';
 import { assertCount, countFromEnv, ENV, fromEnv } from '../runtime/environment.ts';
 import { overrides } from '../runtime/overrides.ts';
+import type { FailurePolicy } from './policy/options.ts';
 
-const DEFAULTS = { maxHops: 32, baseDelayMs: 2000, maxDelayMs: 900_000 };
-const OPTIONS = ['subscription', 'queueUrl', 'maxAttempts', 'startAt', 'readLog', 'retry', 'maxHops', 'onFinalFailure'];
+const DEFAULT_MAX_HOPS = 32;
+const OPTIONS = [
+  'subscription',
+  'queueUrl',
+  'maxAttempts',
+  'startAt',
+  'readLog',
+  'retry',
+  'fallback',
+  'maxHops',
+  'onFinalFailure',
+];
 const START_AT = ['creation', 'beginning'];
-/** SQS hides a message for 12 hours at most, counted from its receipt. */
-export const MAX_VISIBILITY_MS = 11 * 3_600_000;
 
-/** A message's last failure, after which SQS moves it to the dead-letter queue. */
+/** A message's last failure, after which it moves to the dead-letter queue. */
 export interface FinalFailure {
   readonly messageId: string;
   /** The event that failed, which may be an earlier one of the message's key. Missing if it cannot be read. */
@@ -20,7 +29,7 @@ export interface FinalFailure {
 }
 
 /** `subscribe` on the construct sets the variables, so a deployed consumer needs none of the first five. */
-export interface SubscriptionOptions {
+export interface SubscriptionOptions extends FailurePolicy {
   /**
    * The name under which positions are kept.
    * @default the variable `OUTBOX_SUBSCRIPTION`
@@ -43,8 +52,6 @@ export interface SubscriptionOptions {
    * @default the variable `OUTBOX_READ_LOG`, or true
    */
   readonly readLog?: boolean;
-  /** The wait before a failed message comes back. It doubles from 2 seconds to 15 minutes by default, with jitter. */
-  readonly retry?: { readonly baseDelayMs?: number; readonly maxDelayMs?: number };
   /**
    * The longest chain of consumers that may lead to an event.
    * @default 32
@@ -67,7 +74,6 @@ export interface SubscriptionSettings {
 /** A misspelt option, or one of the wrong kind, would leave a default in force without a word. */
 export function assertSubscriptionOptions(options: SubscriptionOptions): void {
   assertSpelling('A consumer', options, OPTIONS);
-  assertOptions("A consumer's retry", options.retry, ['baseDelayMs', 'maxDelayMs']);
   if (options.startAt !== undefined) oneOf('startAt', options.startAt, START_AT);
   if (options.readLog !== undefined) oneOf('readLog', options.readLog, [true, false]);
 }
@@ -77,15 +83,8 @@ function oneOf<Value>(name: string, value: unknown, choices: readonly Value[]): 
   throw new OutboxError('INVALID_CONFIG', `${name} is ${JSON.stringify(value)}. Give ${choices.join(' or ')}.`);
 }
 
-export function limitsOf({ maxHops, retry }: SubscriptionOptions): typeof DEFAULTS {
-  return {
-    maxHops: assertCount('maxHops', maxHops ?? DEFAULTS.maxHops),
-    baseDelayMs: assertCount('retry.baseDelayMs', retry?.baseDelayMs ?? DEFAULTS.baseDelayMs, 0),
-    maxDelayMs: Math.min(
-      MAX_VISIBILITY_MS,
-      assertCount('retry.maxDelayMs', retry?.maxDelayMs ?? DEFAULTS.maxDelayMs, 0),
-    ),
-  };
+export function maxHopsOf({ maxHops = DEFAULT_MAX_HOPS }: SubscriptionOptions): number {
+  return assertCount('maxHops', maxHops);
 }
 
 export function settingsOf(options: SubscriptionOptions): SubscriptionSettings {

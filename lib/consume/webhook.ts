@@ -8,7 +8,7 @@ import { backoffMs, systemClock } from '../runtime/clock.ts';
 import { assertCount } from '../runtime/environment.ts';
 import { RetryLater } from './apply/refusals.ts';
 import type { Consumer, ConsumerOptions } from './consumer.ts';
-import { MAX_VISIBILITY_MS } from './settings.ts';
+import { MAX_VISIBILITY_MS } from './policy/options.ts';
 
 const DEFAULTS = { timeoutMs: 5000, quickRetries: 2 };
 const OPTIONS = ['url', 'secret', 'events', 'headers', 'timeoutMs', 'quickRetries'];

@@ -53,6 +53,7 @@ type Lineage = Pick<Origin, 'inherited' | 'trace' | 'hops'>;
 
 /** The write path, as the outbox, the middleware and consumers share it. */
 export interface Writer {
+  readonly source: string;
   connect(): Connection;
   listen(type: string, listener: Listener): void;
   transact<Result>(callback: Callback<Result>, options: TransactionOptions & Lineage): Promise<Result>;
@@ -84,6 +85,7 @@ export function createWriter(options: OutboxOptions, connect: () => Connection =
   };
 
   return {
+    source,
     connect,
 
     listen(type, listener) {

@@ -126,6 +126,8 @@ export class QueueSubscription extends Construct implements Subscription {
     limitEnvironment(plan.fn, 'Use prefixes such as "shop.order.*" in `events`.', 'least');
     const actions = ['ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'GetQueueAttributes'];
     allow(plan.handler, 'sqs', actions, [queue.queueArn]);
+    // A handler's own failure policy can give a message more deliveries than the queue does, or fewer.
+    allow(plan.handler, 'sqs', ['SendMessage'], [queue.queueArn, this.deadLetterQueue.queueArn]);
     const mapping = plan.handler.addEventSourceMapping('OutboxSubscription', {
       eventSourceArn: queue.queueArn,
       batchSize: plan.batchSize,

@@ -2,6 +2,8 @@ import type { CloudEvent } from '../../events/cloud-event.ts';
 import { OutboxError } from '../../events/errors.ts';
 import { backoffMs, sleep } from '../../runtime/clock.ts';
 import type { EventRef, Log } from '../../store/records.ts';
+import { loggableReason } from '../../telemetry/log.ts';
+import { judge } from '../policy/verdict.ts';
 import { markerLogsOf } from '../rule/by-id.ts';
 import { hasDeclined } from '../rule/terms.ts';
 import type { Arrival, Consumption } from './consumption.ts';
@@ -40,13 +42,30 @@ export async function applyArrival(run: Consumption, arrival: Arrival): Promise<
     if (!run.handlerFor(event.type) && hasDeclined(standing.terms, event.type, timeOf(event), clock.now())) return true;
     try {
       arrival.place = place;
+      arrival.trial = undefined;
       if ((await apply(run, arrival, standing)) === 'done') return true;
     } catch (error) {
       const lostRace =
         error instanceof OutboxError && (error.code === 'CONDITION_FAILED' || error.code === 'SEQUENCE_CONFLICT');
-      if (!lostRace || ++reruns > MAX_RERUNS) throw error;
-      await sleep(clock, backoffMs(clock, reruns, 40, 400));
+      if (lostRace && ++reruns <= MAX_RERUNS) await sleep(clock, backoffMs(clock, reruns, 40, 400));
+      else if (turnToFallback(run, arrival, error)) reruns = 0;
+      else throw error;
     }
   }
   return false;
+}
+
+/** After a handler's final failure, has the next try run its fallback. False where there is none, or no time for it. */
+function turnToFallback(run: Consumption, arrival: Arrival, error: unknown): boolean {
+  const { trial, current } = arrival;
+  const now = run.connection.clock.now();
+  if (!trial?.policy.fallback || trial.isFallback || now >= run.stopAt) return false;
+  const { final, attempts } = judge(trial, error, arrival.attempt, run.queue, now);
+  if (!final) return false;
+  arrival.givenUp = { event: trial.event, error, attempts };
+  run.tally.failed++;
+  const { id: eventId, type, partitionkey: key } = current.event ?? {};
+  const fields = { subscription: run.subscription, eventId, type, key, attempts, reason: loggableReason(error) };
+  run.log.warn('An event failed for the last time, and goes to its fallback', fields);
+  return true;
 }

@@ -1,17 +1,16 @@
-import { type CloudEvent, toEvent } from '../../events/cloud-event.ts';
-import { decodeData } from '../../events/decode-data.ts';
+import type { CloudEvent } from '../../events/cloud-event.ts';
 import { isErased } from '../../events/tombstone.ts';
 import { matchesType } from '../../events/type-pattern.ts';
-import { withData } from '../../store/log.ts';
 import { isIdLog, type Log } from '../../store/records.ts';
 import type { Position, PositionMove } from '../../store/subscriptions/records.ts';
 import { addSample } from '../../telemetry/sample.ts';
-import { inConsumerSpan, traceInHeaders } from '../../telemetry/tracing.ts';
+import { inConsumerSpan } from '../../telemetry/tracing.ts';
 import type { Registration } from '../handlers.ts';
 import { ID_MEMORY_MS } from '../rule/by-id.ts';
 import type { Arrival, Consumption } from './consumption.ts';
 import { timeOf } from './locate.ts';
 import { noHandler, RetryLater } from './refusals.ts';
+import { runHandler } from './run-handler.ts';
 
 /** A position as it was read, and as it is to be. */
 export interface Move extends Pick<PositionMove, 'missed'> {
@@ -34,7 +33,7 @@ export async function commitMove(run: Consumption, move: Move): Promise<boolean>
 
 /** Commits the handler's writes and events with the move. False if the position had changed. */
 export async function commitEvent(run: Consumption, arrival: Arrival, wire: CloudEvent, move: Move): Promise<boolean> {
-  const { connection, writer, tally } = run;
+  const { connection, tally } = run;
   if (isErased(wire)) return commitMove(run, move);
   const registration = registrationFor(run, wire);
   const { notBefore = 0 } = move.from;
@@ -42,21 +41,8 @@ export async function commitEvent(run: Consumption, arrival: Arrival, wire: Clou
     throw new RetryLater(`Its key was asked to wait until ${new Date(notBefore).toISOString()}.`, notBefore);
   }
 
-  const handle = async (): Promise<boolean> => {
-    const cloudEvent = await withData(connection, wire);
-    const event = toEvent(cloudEvent, await decodeData(cloudEvent, registration.definition));
-    const delivery = { cloudEvent, attempt: arrival.attempt };
-    return writer.advance(
-      (tx) => registration.handle(event, tx, delivery),
-      toPositionMove(run, move),
-      {
-        inherited: { ...event.context, correlationId: event.correlationId, causationId: event.id },
-        trace: traceInHeaders(wire),
-        hops: { count: (Number(wire.hops) || 0) + 1, limit: run.maxHops },
-      },
-      connection,
-    );
-  };
+  const handle = (): Promise<boolean> =>
+    runHandler(run, arrival, { wire, registration }, { from: move.from, move: toPositionMove(run, move) });
   const committed = await settle(run, move, () => inConsumerSpan(wire, run.subscription, handle));
   if (committed) {
     const now = connection.clock.now();

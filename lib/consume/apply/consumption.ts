@@ -2,9 +2,11 @@ import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { Deadline } from '../../runtime/deadline.ts';
 import type { EventRef, Log } from '../../store/records.ts';
 import type { Connection } from '../../store/store.ts';
+import type { InvocationLog } from '../../telemetry/log.ts';
 import type { Writer } from '../../write/writer.ts';
 import type { Registration } from '../handlers.ts';
 import type { ConsumerTally } from '../metrics.ts';
+import type { QueueLimits, Trial } from '../policy/verdict.ts';
 import type { Standing, Standings } from './standings.ts';
 
 /** What the messages of one invocation share. */
@@ -16,6 +18,8 @@ export interface Consumption extends Deadline {
   readonly listed: readonly string[];
   readonly readsLog: boolean;
   readonly maxHops: number;
+  readonly queue: QueueLimits;
+  readonly log: InvocationLog;
   readonly tally: ConsumerTally;
   readonly standings: Standings;
   /** Absent for an outbox's own subscription. */
@@ -47,6 +51,10 @@ export interface Arrival {
   current: { readonly sequence: number; readonly event?: CloudEvent };
   /** Should the message fail, the key's later messages could not tell from the log that they must wait for it. */
   mustBeExpected?: boolean;
+  /** Set while a handler runs, and left when it fails. */
+  trial?: Trial;
+  /** The event, by its fingerprint, whose fallback is to run in its handler's place. */
+  givenUp?: { readonly event: string; readonly error: unknown; readonly attempts: number };
 }
 
 /** `moved` means that another invocation changed the position first, so that it must be read again. */

@@ -5,7 +5,8 @@ import type { EventRef, Log } from '../../store/records.ts';
 import { applyArrival, logsToRead, placeOf } from '../apply/arrival.ts';
 import type { Arrival, Consumption } from '../apply/consumption.ts';
 import { standsAlone } from '../apply/refusals.ts';
-import { type QueueRecord, REDRIVE_ATTRIBUTE, unwrap } from './message.ts';
+import { HandlerTimeout } from '../policy/verdict.ts';
+import { deliveriesOf, type QueueRecord, REDRIVE_ATTRIBUTE, unwrap } from './message.ts';
 
 /** Bounds the handlers that run at once when a mapping has a large batch size. */
 const MAX_CONCURRENT_KEYS = 50;
@@ -39,7 +40,7 @@ export async function consumeBatch(
   const consumeGroup = async (group: Message[]): Promise<void> => {
     for (const [index, message] of group.entries()) {
       const { record } = message;
-      const attempt = Number(record.attributes?.ApproximateReceiveCount) || 1;
+      const attempt = deliveriesOf(record);
       let arrival: Arrival | undefined;
       const failure = (cause: unknown): GroupFailure => {
         run.tally.failed++;
@@ -76,9 +77,7 @@ export async function consumeBatch(
   // A handler that hangs is a failure like any other. It is reported while there is still time to.
   const giveUpAt = run.returnBy - Math.min(500, (run.returnBy - run.stopAt) / 4);
   if (!(await within<unknown>(clock, giveUpAt - clock.now(), work, () => false))) {
-    const error = new Error(
-      "The handler did not finish before the function's timeout. Make it faster, or raise the timeout.",
-    );
+    const error = new HandlerTimeout();
     const reports = Array.from(running.values(), (failure) => onFailure(failure(error)));
     running.clear();
     await within<unknown>(clock, run.returnBy - clock.now(), Promise.all(reports), () => undefined);

@@ -12,6 +12,11 @@ export type QueueRecord = Pick<SQSRecord, 'messageId' | 'receiptHandle'> & {
   readonly messageAttributes?: SQSRecord['messageAttributes'];
 };
 
+/** How often the queue has delivered a message, from 1. */
+export function deliveriesOf({ attributes }: QueueRecord): number {
+  return Number(attributes?.ApproximateReceiveCount) || 1;
+}
+
 /** Whatever else invokes the function would take a success for its event having been handled. */
 export function recordsOf(input: unknown): QueueRecord[] {
   const { Records } = (input ?? {}) as { Records?: unknown };

@@ -10,6 +10,7 @@ export interface Deployed {
   readonly handled: readonly string[];
   readonly readLog: boolean;
   readonly origin: string;
+  readonly sagas?: readonly string[];
 }
 
 /** How long the old and the new side of a deploy may both be at work. It is also Lambda's longest timeout. */
@@ -30,8 +31,10 @@ function takenPatterns({ listed, handled }: Deployed): string[] {
  */
 export function revise(terms: Terms | undefined, deployed: Deployed, now: number, listedAt = now): Terms {
   const { listed, readLog, origin } = deployed;
+  const sagas = deployed.sagas?.length ? deployed.sagas : undefined;
   const patterns = takenPatterns(deployed);
-  if (!terms) return { listed, taken: patterns.map((pattern) => ({ pattern, since: 0 })), readLog, origins: [origin] };
+  if (!terms)
+    return { listed, taken: patterns.map((pattern) => ({ pattern, since: 0 })), readLog, sagas, origins: [origin] };
 
   // Old and new code take turns during a deploy, so a pattern that comes back soon has never been away.
   const isUnbroken = ({ until = now }: TakenPattern): boolean => now - until < OVERLAP_MS;
@@ -55,11 +58,12 @@ export function revise(terms: Terms | undefined, deployed: Deployed, now: number
     relisted: String(listed) === String(terms.listed) ? terms.relisted : { at: now, from: terms.listed },
     taken: [...kept, ...added],
     readLog,
+    sagas,
     switchedAt: readLog === terms.readLog ? terms.switchedAt : now,
     origins: terms.origins.includes(origin) ? terms.origins : [...terms.origins, origin],
   };
-  const describe = ({ listed, taken, readLog, origins, replay }: Terms): string =>
-    JSON.stringify([listed, taken, readLog, origins, replay]);
+  const describe = ({ listed, taken, readLog, sagas, origins, replay }: Terms): string =>
+    JSON.stringify([listed, taken, readLog, sagas, origins, replay]);
   return describe(revised) === describe(terms) ? terms : revised;
 }
 

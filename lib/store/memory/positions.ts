@@ -35,7 +35,7 @@ export function movePosition(table: MemoryTable, move: PositionMove): void {
     also,
     missed,
   } = move;
-  const cleared = { fenced: undefined, notBefore: undefined };
+  const cleared = { fenced: undefined, notBefore: undefined, failing: undefined };
   changePosition(table, subscription, log, {
     sequence,
     began,
@@ -66,11 +66,12 @@ export function memoryPositions(table: MemoryTable): PositionStore {
       failures.set(positionId(subscription, log), failure);
     },
 
-    async notePosition(subscription, log, { expected: sequence, notBefore, expiresAt }) {
+    async notePosition(subscription, log, { expected: sequence, notBefore, failing, expiresAt }) {
       const { expected = [] } = positionIn(table, subscription, log);
       changePosition(table, subscription, log, {
         ...(sequence !== undefined && { expected: [...new Set([...expected, sequence])] }),
         ...(notBefore !== undefined && { notBefore }),
+        ...(failing && { failing }),
         expiresAt,
       });
     },

@@ -1,9 +1,10 @@
 import type { Log } from '../records.ts';
-import type { CatchUpRecord, ConsumerFailure, Position, SubscriptionRecord, Terms } from './records.ts';
+import type { CatchUpRecord, ConsumerFailure, Failing, Position, SubscriptionRecord, Terms } from './records.ts';
 
 export interface PositionNote {
   readonly expected?: number;
   readonly notBefore?: number;
+  readonly failing?: Failing;
   readonly expiresAt?: number;
 }
 

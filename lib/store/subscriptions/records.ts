@@ -35,6 +35,18 @@ export interface Trail {
   readonly history?: History;
 }
 
+/** The failures of the event that a position stands before, where its handler has a policy that counts them. */
+export interface Failing {
+  /** The event's fingerprint. */
+  readonly event: string;
+  readonly attempts: number;
+  /** The fingerprint of the message that led to the last of them, and when its backoff ends. */
+  readonly by: string;
+  readonly dueAt: number;
+  /** The last attempt left no time for the fallback, which is therefore all that is still to run. */
+  readonly outOfTime?: boolean;
+}
+
 /** How far one subscription has come in one log. */
 export interface Position extends Trail {
   /** The last sequence that the subscription has passed. Undefined for a log that it has never met. */
@@ -45,6 +57,7 @@ export interface Position extends Trail {
   readonly expected?: readonly number[];
   /** A handler asked not to be run again before this. */
   readonly notBefore?: number;
+  readonly failing?: Failing;
   /** Changed to keep out every commit that was decided on an earlier reading. */
   readonly fence?: string;
   /** The fence was changed after the last commit. */
@@ -104,6 +117,8 @@ export interface Terms {
   readonly readLog: boolean;
   /** When `readLog` last changed. */
   readonly switchedAt?: number;
+  /** The names of the sagas that it runs. Absent when there are none. */
+  readonly sagas?: readonly string[];
   /** Every origin that this table has had. A restore adds one. */
   readonly origins: readonly string[];
   /** A replay began since the consumer last ran. It is for the code that was deployed by then, whatever that takes. */

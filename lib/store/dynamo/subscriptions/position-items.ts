@@ -26,6 +26,7 @@ export function toPosition(item: Item = {}): Position {
     skipped: (item.skipped?.NS ?? []).map(Number),
     expected: item.expected?.NS?.map(Number),
     notBefore: numberIn(item.notBefore),
+    failing: item.failing?.S === undefined ? undefined : JSON.parse(item.failing.S),
     fence: item.fence?.S,
     fenced: item.fenced?.BOOL,
     replayedAt: numberIn(item.replayedAt),
@@ -65,7 +66,7 @@ export function positionActions(outboxTable: DynamoTable, move: PositionMove): T
   const trail = trailAttributes(move.trail ?? {});
   const change: Change = {
     set: { v: FORMAT, sequence: number(to), ...trail, ttl: ttlOf(expiresAt) },
-    remove: ['fenced', 'notBefore', ...TRAIL_ATTRIBUTES.filter((name) => !trail[name])],
+    remove: ['fenced', 'notBefore', 'failing', ...TRAIL_ATTRIBUTES.filter((name) => !trail[name])],
     ...isUnmoved(from, fence),
   };
   return [

@@ -28,9 +28,14 @@ export function dynamoPositions(table: DynamoTable): PositionStore {
       });
     },
 
-    async notePosition(subscription, log, { expected, notBefore, expiresAt }) {
+    async notePosition(subscription, log, { expected, notBefore, failing, expiresAt }) {
       await updateItem(table, itemKey.position(subscription, log), {
-        set: { v: FORMAT, notBefore: notBefore === undefined ? undefined : number(notBefore), ttl: ttlOf(expiresAt) },
+        set: {
+          v: FORMAT,
+          notBefore: notBefore === undefined ? undefined : number(notBefore),
+          failing: failing && text(JSON.stringify(failing)),
+          ttl: ttlOf(expiresAt),
+        },
         add: expected === undefined ? undefined : { expected: { NS: [String(expected)] } },
       });
     },
