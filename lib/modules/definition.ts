@@ -1,5 +1,6 @@
 import { assertDefinition, type EventDefinition } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
+import type { ModuleSaga } from './saga.ts';
 import { callerOf, type SourceLocation } from './source-location.ts';
 
 /** What `consumer.handler()` returns. */
@@ -17,6 +18,8 @@ export interface ModuleDefinition {
   readonly description?: string;
   readonly publishes?: readonly EventDefinition[];
   readonly listensTo?: readonly EventDefinition[];
+  /** The sagas that its consumers run. Their events are added to `publishes` and `listensTo`, and the docs draw them. */
+  readonly sagas?: readonly ModuleSaga[];
   /**
    * What this module may import: `inventory` for all that module exposes, `inventory::pricing` for one interface.
    * The `events` interface of a module that it listens to needs no entry.
@@ -47,6 +50,7 @@ const OPTIONS = [
   'description',
   'publishes',
   'listensTo',
+  'sagas',
   'allowedDependencies',
   'interfaces',
   'consumers',
@@ -55,7 +59,11 @@ const OPTIONS = [
 /** Declares a module. Keep the call in a file of its own, which no handler imports. */
 export function defineModule(definition: ModuleDefinition): DeclaredModule {
   assertModule(definition);
-  const { publishes = [], listensTo = [] } = definition;
+  const withSagas = (option: 'publishes' | 'listensTo'): readonly EventDefinition[] => {
+    const { [option]: own = [], sagas = [] } = definition;
+    return sagas.length === 0 ? own : [...new Set([...own, ...sagas.flatMap((saga) => saga[option])])];
+  };
+  const [publishes, listensTo] = [withSagas('publishes'), withSagas('listensTo')];
   return Object.freeze({ ...definition, publishes, listensTo, declaredAt: callerOf(defineModule) });
 }
 
@@ -80,6 +88,9 @@ export function assertModule(definition: ModuleDefinition): void {
     if (!isListOf(events, 'object')) refuse(`\`${option}\` must be a list of what defineEvent returned.`);
     for (const event of events) assertDefinition(event);
   }
+  const { sagas = [] } = definition;
+  if (!isListOf(sagas, 'object') || sagas.some(({ outline }) => !outline))
+    refuse('`sagas` must be a list of what defineSaga returned.');
   if (!isListOf(allowedDependencies, 'string')) refuse('`allowedDependencies` must be a list of module names.');
   if (!isListOf(consumers, 'function')) refuse("`consumers` must be a list such as [() => import('./consumer.ts')].");
   for (const [label, paths] of Object.entries(interfaces)) {

@@ -73,9 +73,10 @@ export function connector(options: ConnectionOptions): () => Connection {
     const id = `${tableName} ${bucketName} ${shards} ${lookup}`;
     if (cached?.id !== id) {
       client ??= new DynamoDBClient(clientConfig());
-      const store = dynamoStore({ client, tableName, shards, clock: systemClock, lookup });
+      const table = { client, tableName, shards, clock: systemClock, lookup };
+      const store = dynamoStore(table);
       const payloads = s3Payloads(bucketName, options.s3Client as S3Client | undefined);
-      cached = { id, connection: { store, payloads, clock: systemClock, origin: originOf(tableName) } };
+      cached = { id, connection: { store, table, payloads, clock: systemClock, origin: originOf(tableName) } };
     }
     return cached.connection;
   };

@@ -25,6 +25,8 @@ export const PARTITION = {
   idempotency: 'i#',
   /** The claim on a large event's S3 object. */
   payload: 'o#',
+  /** Followed by the saga's name, `#` and an instance's id. */
+  saga: 'g#',
   /** Followed by the subscription's name and `#`: its own record, positions, failures and skips. */
   subscription: 's#',
   /** The sweeper's own record. */

@@ -83,10 +83,10 @@ export interface Publication extends EventRef, Omit<Attempts, 'acceptedBy'> {
 /** The `skipReason` of an event that is for the log only. */
 export const LOG_ONLY = 'log only';
 
-/** An event that is not settled is in exactly one of the first three. `payload` lists claims. */
-export type IndexList = 'pending' | 'delayed' | 'dead' | 'payload';
+/** An event that is not settled is in exactly one of the first three. `payload` lists claims, and the rest instances. */
+export type IndexList = 'pending' | 'delayed' | 'dead' | 'payload' | 'saga' | 'saga-ended';
 
-/** In the `payload` list, `log` is the id of the claim's event. */
+/** In the `payload` list, `log` is the id of the claim's event. In those of sagas, it names an instance. */
 export interface IndexEntry extends EventRef {
   readonly dueAt: number;
   readonly waitingSince: number;

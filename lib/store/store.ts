@@ -1,5 +1,6 @@
 import type { Clock } from '../runtime/clock.ts';
 import type { Commit, CommitOutcome, Head, IdempotencyRecord } from './commit.ts';
+import type { DynamoTable } from './dynamo/table.ts';
 import type {
   Attempts,
   EventRef,
@@ -87,6 +88,8 @@ export interface PayloadStore {
 /** Everything outside the process that the writer, the relay and consumers touch, brokers apart. */
 export interface Connection {
   readonly store: Store;
+  /** For a feature whose items stay out of `Store`. Absent in memory. */
+  readonly table?: DynamoTable;
   readonly payloads: PayloadStore;
   readonly clock: Clock;
   /** Names the table's log. */

@@ -27,6 +27,8 @@ export const SWEEPER_METRICS = {
   /** Seconds. */
   oldestPendingAge: 'OldestPendingAge',
   deadBacklog: 'DeadBacklog',
+  /** Instances of sagas that need an operator. */
+  stuckSagas: 'SagasStuck',
   /** Stream batches that the mapping gave up on, and that the sweeper took over. */
   abandonedBatches: 'StreamBatchesAbandoned',
   /** Buses that were deleted while events were being put on them. */

@@ -1,4 +1,5 @@
 export type { Match } from './match.ts';
 export type { RecordedWrite, Recording } from './recording.ts';
+export { createSagaKit, type SagaKit } from './saga-kit.ts';
 export { type Scenario, type ScenarioOptions, startScenario } from './scenario.ts';
 export { createUnitKit, type UnitKit } from './unit-kit.ts';

@@ -5,6 +5,7 @@ import type { EventDefinition, EventOf } from '../events/definition.ts';
 import type { FailedWrite } from '../events/errors.ts';
 import type { OutboxEvent } from '../events/event.ts';
 import type { Commit, Write } from '../store/commit.ts';
+import { isInstanceWrite } from '../store/sagas/memory.ts';
 import { type Match, matches } from './match.ts';
 
 type Values = Readonly<Record<string, unknown>>;
@@ -49,7 +50,9 @@ export function toRecording<Result>(
   dataById: ReadonlyMap<string, unknown>,
   cancelled: readonly string[],
 ): Recording<Result> {
-  const writes = commits.flatMap((commit) => commit.writes.map(toRecordedWrite));
+  const writes = commits.flatMap((commit) =>
+    commit.writes.filter((write) => !isInstanceWrite(write)).map(toRecordedWrite),
+  );
   const wires = commits.flatMap((commit) => commit.events.map(({ body }) => parseCloudEvent(body)));
   const events = wires.map((wire) => toEvent(wire, dataById.get(wire.id)));
   const find = (definition?: EventDefinition, match?: unknown): OutboxEvent[] =>

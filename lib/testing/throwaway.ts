@@ -67,8 +67,8 @@ export async function createThrowaways(
     onStop(setVariable(variable, tableName));
     await createTable(tableName, shape);
   }
-  const store = dynamoStore({ client, tableName: name, shards: DEFAULT_INDEX_SHARDS, clock });
-  return { store, payloads: s3Payloads(name, s3), clock, origin: originOf(name) };
+  const table = { client, tableName: name, shards: DEFAULT_INDEX_SHARDS, clock };
+  return { store: dynamoStore(table), table, payloads: s3Payloads(name, s3), clock, origin: originOf(name) };
 }
 
 function localConfig(): {

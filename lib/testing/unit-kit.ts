@@ -5,7 +5,7 @@ import { ENV } from '../runtime/environment.ts';
 import type { Commit, CommitOutcome } from '../store/commit.ts';
 import type { StoreOverrides } from '../store/connect.ts';
 import { memoryPayloads, memoryStore } from '../store/memory/store.ts';
-import type { Connection } from '../store/store.ts';
+import { isInstanceWrite, withInstances } from '../store/sagas/memory.ts';
 import type { EmitOptions } from '../write/transaction.ts';
 import { type Match, matches } from './match.ts';
 import { type RecordedWrite, type Recording, toRecordedWrite, toRecording } from './recording.ts';
@@ -39,7 +39,7 @@ export interface UnitKit {
 const CONSUMER_ENV = { [ENV.subscription]: 'test', [ENV.readLog]: 'false' };
 
 export function createUnitKit(): UnitKit {
-  const memory: Connection = { store: memoryStore(), payloads: memoryPayloads(), clock: systemClock, origin: 'memory' };
+  const memory = { ...withInstances(memoryStore()), payloads: memoryPayloads(), clock: systemClock, origin: 'memory' };
 
   const record = async <Result>(
     work: (overrides: StoreOverrides) => Promise<Result>,
@@ -79,7 +79,7 @@ export function createUnitKit(): UnitKit {
 function failure({ writes }: Commit, match: Match<RecordedWrite>): CommitOutcome | undefined {
   const found = writes.find((each) => {
     const write = toRecordedWrite(each);
-    return write.ConditionExpression !== undefined && matches(write, match);
+    return !isInstanceWrite(each) && write.ConditionExpression !== undefined && matches(write, match);
   });
   if (!found) return undefined;
   const { request: _, ...write } = found;

@@ -1,6 +1,7 @@
 import type { Violation } from './checker.ts';
 import { simulateLifeCycle } from './life-cycle/story.ts';
 import { simulateRun } from './run.ts';
+import { simulateSagas } from './sagas/story.ts';
 
 export interface StoryResult {
   events: number;
@@ -14,4 +15,5 @@ export interface StoryResult {
 export const STORIES: { name: string; run(seed: number, sabotage?: never): Promise<StoryResult> }[] = [
   { name: 'steady', run: simulateRun },
   { name: 'life-cycle', run: simulateLifeCycle },
+  { name: 'sagas', run: simulateSagas },
 ];

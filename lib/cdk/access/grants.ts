@@ -11,7 +11,7 @@ const EVENTS = [PARTITION.key, PARTITION.unkeyed];
  * What one commit can touch, and how. IAM may judge each action of a transaction by all of its keys, so one statement
  * must allow every action on every partition.
  */
-const COMMITTED = [...EVENTS, PARTITION.idempotency, PARTITION.payload];
+const COMMITTED = [...EVENTS, PARTITION.idempotency, PARTITION.payload, PARTITION.saga];
 const COMMIT_ACTIONS = ['GetItem', 'BatchGetItem', 'PutItem', 'UpdateItem', 'ConditionCheckItem'];
 
 /** Who may do what to the table and the bucket: one method for each kind of user. */
@@ -26,10 +26,11 @@ export class Access {
 
   reader(grantee: IGrantable): Grant {
     grantReadPayloads(grantee, this.#storage.bucket);
+    this.#table.items(grantee, ['GetItem'], [PARTITION.saga]);
     return this.#table.items(grantee, ['Query'], [PARTITION.key]);
   }
 
-  /** It can write events, heads and claims, but delete no item. */
+  /** It can write events, heads, claims and sagas' instances, but delete no item. */
   writer(grantee: IGrantable, partitions: string[] = COMMITTED): Grant {
     grantOnPayloads(grantee, this.#storage.bucket, ['PutObject', 'GetObject', 'DeleteObject']);
     this.#table.key(grantee);
@@ -69,7 +70,7 @@ export class Access {
     const { streamArn, bucket, lookupIndexes } = this.#storage;
     allow(grantee, 'dynamodb', ['DescribeStream', 'GetShardIterator', 'GetRecords'], [streamArn]);
     for (const field of lookupIndexes) this.#table.index(grantee, LOOKUP_INDEXES[field].name);
-    const changed = [...EVENTS, PARTITION.payload, PARTITION.subscription];
+    const changed = [...EVENTS, PARTITION.payload, PARTITION.subscription, PARTITION.saga];
     this.#table.items(grantee, ['PutItem', 'UpdateItem', 'DeleteItem'], changed);
     grantOnPayloads(grantee, bucket, ['GetObject', 'DeleteObject']);
     this.#table.key(grantee);

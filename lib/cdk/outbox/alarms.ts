@@ -26,6 +26,11 @@ export function watchOutbox(alarms: Alarms, scope: Construct, outbox: Deployment
     description:
       'The dead-letter queue holds the copy of a dead event. Run {dead list --relay}, then {redrive --relay} or {skip <id> --reason <why>}. If none is dead, run {flush}.',
   });
+  alarms.add(scope, 'SagasStuck', {
+    metric: metric(SWEEPER_METRICS.stuckSagas, 'Maximum'),
+    description:
+      'An instance of a saga cannot go on by itself. Run {sagas list --stuck} and {sagas show <saga> <id>}, then {sagas retry <saga> <id>} or {sagas close <saga> <id> --reason <why>}.',
+  });
   alarms.add(scope, 'StreamFailures', {
     metric: outbox.streamFailureQueue.metricApproximateAgeOfOldestMessage({ period: PERIOD }),
     above: DEFAULTS.queueAgeAlarmSeconds,

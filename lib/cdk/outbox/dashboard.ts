@@ -41,6 +41,7 @@ function stuckWidgets(outbox: Deployment, metric: MetricFactory, alarms: readonl
         metric(SWEEPER_METRICS.oldestPendingAge, 'Maximum', { label: 'Oldest pending (s)' }),
         metric(SWEEPER_METRICS.backlog, 'Maximum', { label: 'Pending' }),
         metric(SWEEPER_METRICS.deadBacklog, 'Maximum', { label: 'Dead' }),
+        metric(SWEEPER_METRICS.stuckSagas, 'Maximum', { label: 'Stuck sagas' }),
         ...(outbox.backfill ? [metric(CATCH_UP_METRICS.missed, 'Maximum', { label: 'Missed' })] : []),
       ],
     }),

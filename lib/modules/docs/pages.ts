@@ -3,9 +3,11 @@ import { interfacesWith, type PlacedModule } from '../analysis/layout.ts';
 import { displayPath, type Project } from '../analysis/project.ts';
 import { exportedNames, readCode } from '../analysis/source-text.ts';
 import { publishedBy } from '../event-flow.ts';
+import type { ModuleSaga } from '../saga.ts';
 import { diagramOf, importedInterfaces } from './diagram.ts';
 import { markdownCode, markdownText } from './escape.ts';
 import { mermaid } from './mermaid.ts';
+import { sagaDiagram } from './saga-diagram.ts';
 
 export const OVERVIEW_PAGE = 'README.md';
 
@@ -21,7 +23,7 @@ export function overviewPage(project: Project): string {
 
 /** One module at a glance: what it offers, what it needs, and its events in and out. */
 export function canvasPage(project: Project, module: PlacedModule): string {
-  const { description, listensTo } = module.declaration;
+  const { description, listensTo, sagas = [] } = module.declaration;
   const eventRows = (
     events: readonly EventDefinition[],
     ends: (module: PlacedModule) => readonly EventDefinition[],
@@ -41,6 +43,7 @@ export function canvasPage(project: Project, module: PlacedModule): string {
     ...(description ? [markdownText(description)] : []),
     `Its code is in ${markdownCode(displayPath(project, module.folder))}. See [all modules](${OVERVIEW_PAGE}).`,
     ...figure(project, module),
+    ...sagas.flatMap(sagaSection),
     '## Interface',
     table(['Name', 'File', 'Exports'], interfaceRows(project, module)),
     '## Events in',
@@ -57,6 +60,16 @@ function figure(project: Project, module?: PlacedModule): string[] {
   return [
     `\`\`\`mermaid\n${mermaid(diagramOf(project, module))}\n\`\`\``,
     `Dotted arrows carry events, and solid ones are imports. In PlantUML: [C4](${stem}.c4.puml), [UML](${stem}.uml.puml).`,
+  ];
+}
+
+function sagaSection(saga: ModuleSaga): string[] {
+  const { description } = saga.outline;
+  return [
+    `## Saga ${markdownCode(saga.name)}`,
+    ...(description ? [markdownText(description)] : []),
+    `\`\`\`mermaid\n${sagaDiagram(saga)}\n\`\`\``,
+    'Solid arrows lead to success, and dotted ones back through the undos.',
   ];
 }
 

@@ -4,10 +4,10 @@ import { assertCount } from '../../runtime/environment.ts';
 import { isCancellable } from '../../store/commit.ts';
 import type { StoredEvent } from '../../store/records.ts';
 import { type LoggedEvent, toIso, toLoggedEvent } from '../inspect/logged-event.ts';
+import { decodeRank, encodeRank, type Rank, soonestIn } from '../paging/due-order.ts';
 import { INDEX_PAGE_SIZE } from '../paging/index-pages.ts';
 import { invalid } from '../target/find-outbox.ts';
 import type { Site } from '../target/open-outbox.ts';
-import { type Rank, soonestDelayed } from './due-order.ts';
 
 const DEFAULT_LIMIT = 50;
 /** The most events that one page reads in search of a type. */
@@ -47,8 +47,8 @@ export async function listDelayed(site: Site, query: DelayedQuery = {}): Promise
 
   // The index has no types, so a filter has to look at more events than it shows.
   const count = type === '*' ? limit + 1 : Math.max(limit + 1, MAX_FILTERED);
-  const entries = await soonestDelayed(site, {
-    after: cursor === undefined ? undefined : decode(cursor),
+  const entries = await soonestIn(site, 'delayed', {
+    after: cursor === undefined ? undefined : decodeRank(cursor),
     until,
     count,
   });
@@ -57,26 +57,16 @@ export async function listDelayed(site: Site, query: DelayedQuery = {}): Promise
   for (let start = 0; start < entries.length; start += INDEX_PAGE_SIZE) {
     const some = entries.slice(start, start + INDEX_PAGE_SIZE);
     for (const [index, stored] of (await site.store.readEvents(some)).entries()) {
-      if (last && events.length === limit) return { events, cursor: encode(last) };
+      if (last && events.length === limit) return { events, cursor: encodeRank(last) };
       last = some[index];
       const event = stored && isCancellable(stored) ? toDelayedEvent(stored) : undefined;
       if (event && matchesType([type], event.type ?? '')) events.push(event);
     }
   }
-  return { events, cursor: last && entries.length === count ? encode(last) : undefined };
+  return { events, cursor: last && entries.length === count ? encodeRank(last) : undefined };
 }
 
 function toDelayedEvent(stored: StoredEvent): DelayedEvent {
   const { id, type, source, correlationId, committedAt } = toLoggedEvent(stored);
   return { id, type, source, correlationId, committedAt, deliverAt: toIso(stored.deliverAt ?? 0) };
-}
-
-function encode({ dueAt, log }: Rank): string {
-  return Buffer.from(`${dueAt} ${log}.`).toString('base64url');
-}
-
-function decode(cursor: string): Rank {
-  const [, dueAt, log] = /^(\d{1,14}) (.+)\.$/.exec(Buffer.from(String(cursor), 'base64url').toString()) ?? [];
-  if (log === undefined) throw invalid('That is not a cursor. Give the whole of the one that the page before printed.');
-  return { dueAt: Number(dueAt), log };
 }

@@ -28,6 +28,7 @@ export interface ReplayReport {
 export async function replay(site: Feeder, request: ReplayRequest): Promise<ReplayReport> {
   const subscription = subscriptionOf(site, request?.subscription);
   const { name } = subscription;
+  await assertRunsNoSaga(site, name);
   const replacing = await site.admin.readReplay(name);
   const job = jobFor(site, name, request, replacing);
   if (!request.dryRun) return runJob(site, subscription, { job, replacing }, request);
@@ -59,6 +60,15 @@ export async function cancelReplay(
     throw invalid(`Cancelling would leave ${name} without events that it needs. Finish the replay with --resume.`);
   }
   return runJob(site, subscription, { job: { id, startedAt, key, phase: 'sending' }, replacing }, request);
+}
+
+/** An instance that has expired would start again, and send every one of its commands a second time. */
+async function assertRunsNoSaga({ store }: Feeder, name: string): Promise<void> {
+  const { sagas = [] } = (await store.readPositions(name, [])).record.terms ?? {};
+  if (sagas.length === 0) return;
+  throw invalid(
+    `${name} runs the saga ${sagas.join(' and ')}, and a replay or rebuild would send its commands again. For a stuck instance, run "outbox sagas list --stuck". Move other handlers to a subscription of their own.`,
+  );
 }
 
 async function runJob(

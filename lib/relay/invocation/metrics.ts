@@ -23,19 +23,21 @@ export function reportRelay({ published, failed, retried, dead, lagsMs, destinat
   }
 }
 
-/** A sweep that could not measure the backlog does not count, so that the alarm on missing sweeps covers it. */
+/** A sweep that could not measure what is stuck does not count, so that the alarm on missing sweeps covers it. */
 export function reportSweep(sweep: {
   published: number;
   backlog?: Backlog;
+  stuckSagas?: number;
   abandonedBatches?: number;
   inDoubt?: number;
 }): void {
-  const { published, backlog, abandonedBatches, inDoubt } = sweep;
+  const { published, backlog, stuckSagas, abandonedBatches, inDoubt } = sweep;
   publishMetrics([
-    [SWEEPER_METRICS.sweeps, backlog && 1],
+    [SWEEPER_METRICS.sweeps, backlog && stuckSagas !== undefined ? 1 : undefined],
     [SWEEPER_METRICS.swept, published],
     [SWEEPER_METRICS.backlog, backlog?.pending],
     [SWEEPER_METRICS.deadBacklog, backlog?.dead],
+    [SWEEPER_METRICS.stuckSagas, stuckSagas],
     [SWEEPER_METRICS.oldestPendingAge, backlog && backlog.oldestPendingAgeMs / 1000, 'Seconds'],
     [SWEEPER_METRICS.abandonedBatches, abandonedBatches],
     [SWEEPER_METRICS.inDoubt, inDoubt],

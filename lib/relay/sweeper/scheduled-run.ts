@@ -5,6 +5,7 @@ import { fromEnv } from '../../runtime/environment.ts';
 import { measureBacklog } from '../../store/backlog.ts';
 import { DEFAULT_INDEX_SHARDS } from '../../store/layout.ts';
 import { type EventRef, isEventRef } from '../../store/records.ts';
+import { countStuckSagas } from '../../store/sagas/stuck.ts';
 import { confirmDestinations } from '../destinations/presence.ts';
 import { reportRelay, reportSweep } from '../invocation/metrics.ts';
 import { finishChores, type RelayParts, startRun } from '../invocation/shared-calls.ts';
@@ -64,7 +65,11 @@ export async function runSweeper(parts: RelayParts, deadline: Deadline, request:
   }
   const { published, failed, dead } = run.tally;
   const finished = hasTime() && !troubled;
-  const [backlog] = await Promise.all([orNothing(measureBacklog(store, shards, clock.now())), finishChores(run)]);
-  reportSweep({ published, backlog, abandonedBatches: await draining, inDoubt: await confirming });
+  const [backlog, stuckSagas] = await Promise.all([
+    orNothing(measureBacklog(store, shards, clock.now())),
+    orNothing(countStuckSagas(store, shards, clock.now())),
+    finishChores(run),
+  ]);
+  reportSweep({ published, backlog, stuckSagas, abandonedBatches: await draining, inDoubt: await confirming });
   return { published, failed, dead, finished };
 }

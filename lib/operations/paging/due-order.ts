@@ -1,24 +1,26 @@
-import type { IndexEntry } from '../../store/records.ts';
-import { inTurns } from '../paging/in-turns.ts';
+import type { IndexEntry, IndexList } from '../../store/records.ts';
+import { invalid } from '../target/find-outbox.ts';
 import type { Site } from '../target/open-outbox.ts';
+import { inTurns } from './in-turns.ts';
 
-/** An entry's place among all delayed events. */
+/** An entry's place in one list of the index. */
 export type Rank = Pick<IndexEntry, 'dueAt' | 'log'>;
 
 function compare(a: Rank, b: Rank): number {
   return a.dueAt - b.dueAt || Number(a.log > b.log) - Number(a.log < b.log);
 }
 
-/** The soonest entries of the delayed list beyond a rank, over all shards. */
-export async function soonestDelayed(
+/** The soonest entries of a list beyond a rank, over all shards. */
+export async function soonestIn(
   { store }: Site,
+  list: IndexList,
   { after, until, count }: { readonly after?: Rank; readonly until?: number; readonly count: number },
 ): Promise<IndexEntry[]> {
   const ofShard = async (shard: number): Promise<IndexEntry[]> => {
     let soonest: IndexEntry[] = [];
     for (let cursor: unknown; ; ) {
       const page = await store.readIndex({
-        list: 'delayed',
+        list,
         shard,
         since: after?.dueAt,
         until,
@@ -39,4 +41,14 @@ export async function soonestDelayed(
     ofShard,
   );
   return found.flat().sort(compare).slice(0, count);
+}
+
+export function encodeRank({ dueAt, log }: Rank): string {
+  return Buffer.from(`${dueAt} ${log}.`).toString('base64url');
+}
+
+export function decodeRank(cursor: string): Rank {
+  const [, dueAt, log] = /^(\d{1,14}) (.+)\.$/s.exec(Buffer.from(String(cursor), 'base64url').toString()) ?? [];
+  if (log === undefined) throw invalid('That is not a cursor. Give the whole of the one that the page before printed.');
+  return { dueAt: Number(dueAt), log };
 }
