@@ -1,5 +1,6 @@
 import { defineConfig } from 'dynamodb-outbox/modules';
 import { failingEvents } from './lambdas/shop/failing-events/module.ts';
+import { gifts } from './lambdas/shop/gifts/module.ts';
 import { inventory } from './lambdas/shop/inventory/module.ts';
 import { loyalty } from './lambdas/shop/loyalty/module.ts';
 import { notifications } from './lambdas/shop/notifications/module.ts';
@@ -13,7 +14,7 @@ export const PUBLIC_TYPES = ['shop.order.*', 'shop.customer.*'];
 
 export default defineConfig({
   name: 'Shop',
-  modules: [orders, inventory, wallet, users, loyalty, orderHistory, notifications, failingEvents],
+  modules: [orders, inventory, wallet, users, gifts, loyalty, orderHistory, notifications, failingEvents],
   contract: {
     title: 'Shop events',
     version: '1.0.0',

@@ -719,6 +719,155 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+  /gifts:
+    post:
+      operationId: sendGift
+      summary: Give another user one of a product. Stock, funds and the recipient are checked afterwards.
+      tags:
+        - gifts
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                from:
+                  type: string
+                  pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+                to:
+                  type: string
+                  pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+                sku:
+                  type: string
+                  pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+              required:
+                - from
+                - to
+                - sku
+              additionalProperties: false
+      responses:
+        "202":
+          description: Accepted
+          headers:
+            Location:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  id:
+                    type: string
+                required:
+                  - id
+                additionalProperties: false
+        "400":
+          description: A field is wrong, and `errors` names it.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: The body is over 65536 bytes.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: The body is not JSON.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: The Idempotency-Key was used for another request.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The request failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "503":
+          description: The commit did not go through, or was not confirmed. Try again with the same Idempotency-Key.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /gifts/{id}:
+    get:
+      operationId: getGift
+      summary: Read a gift. It has failed only once the steps that it took are undone.
+      tags:
+        - gifts
+      parameters:
+        - name: id
+          in: path
+          required: true
+          schema:
+            type: string
+            pattern: ^[A-Za-z0-9][\w.-]{0,63}$
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  id:
+                    type: string
+                  status:
+                    type: string
+                    enum:
+                      - sending
+                      - sent
+                      - failed
+                  reason:
+                    type: string
+                    description: unknown-product, out-of-stock, unknown-customer, insufficient-funds, unknown-recipient, timed-out or
+                      cancelled
+                  from:
+                    type: string
+                  to:
+                    type: string
+                  sku:
+                    type: string
+                  step:
+                    type: string
+                    description: "While it is sending: the step at hand"
+                required:
+                  - id
+                  - status
+                  - from
+                  - to
+                  - sku
+                additionalProperties: false
+        "400":
+          description: A field is wrong, and `errors` names it.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "404":
+          description: There is no such gift.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "500":
+          description: The request failed.
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
   /users/{username}/orders:
     get:
       operationId: listOrders

@@ -9,6 +9,7 @@ const tables = {
   ORDERS_TABLE: byId,
   INVENTORY_TABLE: byId,
   USERS_TABLE: byId,
+  GIFTS_TABLE: byId,
   LOYALTY_TABLE: byId,
   FAILING_EVENTS_TABLE: byId,
   ORDER_HISTORY_TABLE: byUser,
@@ -33,6 +34,11 @@ function client(send) {
     post: (path, body?, headers?) => call('POST', path, body, headers),
     stock: (sku, priceCents, stock) => call('PUT', `/products/${sku}`, { priceCents, stock }),
     register: (username) => call('POST', '/users', { username, email: `${username}@example.com` }),
+    gift: async (from, to, sku) => {
+      const { status, body } = await insist('/gifts', { from, to, sku });
+      if (status !== 202) throw new Error(`The gift got ${status}: ${JSON.stringify(body)}`);
+      return body.id;
+    },
     order: async (customerId, sku, quantity = 1) => {
       const { status, body } = await insist('/orders', { customerId, items: [{ sku, quantity }] });
       if (status !== 201) throw new Error(`The order got ${status}: ${JSON.stringify(body)}`);

@@ -47,7 +47,7 @@ test('every function logs to a group that expires, and no role has a managed pol
 
 test("no function can reach another module's table", () => {
   const shopFunctions = idsOf('Lambda::Function').filter((id) => !id.startsWith('Outbox'));
-  expect(shopFunctions).toHaveLength(15);
+  expect(shopFunctions).toHaveLength(17);
   for (const id of shopFunctions) {
     const tables = JSON.stringify(statements(id)).match(/\w+(?=Table\.Arn)/g);
     expect(['Outbox', id.replace(/(Api|Consumer)$/, '')]).toEqual(expect.arrayContaining([...new Set(tables)]));

@@ -1,45 +1,29 @@
 import { createConsumer } from 'dynamodb-outbox';
+import { HoldGift, ReleaseGift } from '../gifts/events.ts';
 import { OrderCancelled, OrderPlaced } from '../orders/events.ts';
-import { StockRefused, StockReleased, StockReserved } from './events.ts';
-import { mergeLines, reserve } from './stock.ts';
-import { outbox, productKey, products, reservationKey, reservations } from './store.ts';
+import { GiftHeld, GiftNotHeld, GiftReleased, StockRefused, StockReleased, StockReserved } from './events.ts';
+import { release, setAside } from './reservations.ts';
+import { outbox } from './store.ts';
 
-// Both events have the order's key, so the cancellation is handled second even when its message arrives first.
+// An order's events share a key, so the cancellation is handled second even when its message arrives first.
 export const handler = createConsumer({ outbox })
   .on(OrderPlaced, async ({ data: { orderId, customerId, items } }, tx) => {
-    if (await reservations.get(reservationKey(orderId))) return; // Only a replay gets here.
-    const wanted = mergeLines(items);
-    const decision = reserve(wanted, await Promise.all(wanted.map(({ sku }) => products.get(productKey(sku)))));
-    tx.put({ TableName: reservations.name, Item: { ...reservationKey(orderId), ...decision } });
-    if (decision.status === 'refused') {
-      tx.emit(StockRefused, { orderId, customerId, sku: decision.sku, reason: decision.reason });
-      return;
-    }
-    for (const { sku, quantity, priceCents } of decision.lines) {
-      // The condition holds just what the decision needs, so orders for one product do not fail each other while
-      // there is stock. When it does fail, the handler runs again and decides anew.
-      tx.update({
-        TableName: products.name,
-        Key: productKey(sku),
-        UpdateExpression: 'SET stock = stock - :quantity',
-        ConditionExpression: 'stock >= :quantity AND priceCents = :priceCents',
-        ExpressionAttributeValues: { ':quantity': quantity, ':priceCents': priceCents },
-      });
-    }
-    tx.emit(StockReserved, { orderId, customerId, totalCents: decision.totalCents });
+    const decision = await setAside(tx, orderId, items);
+    if (decision?.status === 'reserved')
+      tx.emit(StockReserved, { orderId, customerId, totalCents: decision.totalCents });
+    else if (decision) tx.emit(StockRefused, { orderId, customerId, sku: decision.sku, reason: decision.reason });
   })
   .on(OrderCancelled, async ({ data: { orderId, customerId } }, tx) => {
-    const reservation = await reservations.get(reservationKey(orderId));
-    if (reservation?.status !== 'reserved') return;
-    for (const { sku, quantity } of reservation.lines) {
-      tx.update({
-        TableName: products.name,
-        Key: productKey(sku),
-        UpdateExpression: 'SET stock = stock + :quantity',
-        ExpressionAttributeValues: { ':quantity': quantity },
-      });
-    }
-    tx.put({ TableName: reservations.name, Item: { ...reservationKey(orderId), status: 'released' } });
-    tx.emit(StockReleased, { orderId, customerId });
+    if (await release(tx, orderId)) tx.emit(StockReleased, { orderId, customerId });
+  })
+  .on(HoldGift, async ({ data: { giftId, sku } }, tx) => {
+    const decision = await setAside(tx, giftId, [{ sku, quantity: 1 }]);
+    if (decision?.status === 'reserved') tx.emit(GiftHeld, { giftId, priceCents: decision.totalCents });
+    else if (decision) tx.emit(GiftNotHeld, { giftId, reason: decision.reason });
+  })
+  // A saga sends an undo again until it has an answer, so each is answered, whatever it finds.
+  .on(ReleaseGift, async ({ data: { giftId } }, tx) => {
+    await release(tx, giftId);
+    tx.emit(GiftReleased, { giftId });
   })
   .handler();

@@ -29,3 +29,27 @@ export const StockReleased = defineEvent({
   schema: OfOrder,
   key,
 });
+
+const OfGift = z.object({ giftId: z.string() });
+const giftKey = ({ giftId }: { giftId: string }): string => `gift-hold/${giftId}`;
+
+export const GiftHeld = defineEvent({
+  type: 'shop.hold.made',
+  description: 'One of the product is set aside for a gift, at this price.',
+  schema: OfGift.extend({ priceCents: z.int() }),
+  key: giftKey,
+});
+
+export const GiftNotHeld = defineEvent({
+  type: 'shop.hold.refused',
+  description: "A gift's product could not be had.",
+  schema: OfGift.extend({ reason: z.enum(['unknown-product', 'out-of-stock']) }),
+  key: giftKey,
+});
+
+export const GiftReleased = defineEvent({
+  type: 'shop.hold.released',
+  description: 'Nothing is set aside for the gift, and nothing will be.',
+  schema: OfGift,
+  key: giftKey,
+});

@@ -8,4 +8,4 @@ export const products = tableIn<Product>('INVENTORY_TABLE');
 export const productKey = (sku: string): { id: string } => ({ id: `product/${sku.toLowerCase()}` });
 
 export const reservations = tableIn<Decision | { readonly status: 'released' }>('INVENTORY_TABLE');
-export const reservationKey = (orderId: string): { id: string } => ({ id: `reservation/${orderId}` });
+export const reservationKey = (id: string): { id: string } => ({ id: `reservation/${id}` });

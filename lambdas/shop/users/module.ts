@@ -1,13 +1,14 @@
 import { defineModule } from 'dynamodb-outbox/modules';
+import { DeliverGift, RecallGift } from '../gifts/events.ts';
 import { PointsAwarded } from '../loyalty/events.ts';
-import { UserRegistered } from './events.ts';
+import { GiftDelivered, GiftNotDelivered, GiftRecalled, UserRegistered } from './events.ts';
 
 export const users = defineModule({
   name: 'users',
   folder: import.meta.dirname,
-  description: 'Registers users, and writes their profiles from its own events.',
-  publishes: [UserRegistered],
-  listensTo: [UserRegistered, PointsAwarded],
+  description: 'Registers users, writes their profiles from its own events, and hands them gifts.',
+  publishes: [UserRegistered, GiftDelivered, GiftNotDelivered, GiftRecalled],
+  listensTo: [UserRegistered, PointsAwarded, DeliverGift, RecallGift],
   allowedDependencies: [],
   consumers: [() => import('./consumer.ts')],
 });

@@ -12,3 +12,14 @@ interface User {
 
 export const outbox = createOutbox({ source: 'shop/users' });
 export const users = tableIn<User>('USERS_TABLE');
+
+interface Delivery {
+  readonly status: 'delivered' | 'refused' | 'recalled';
+  readonly from?: string;
+  readonly to?: string;
+  readonly sku?: string;
+}
+
+export const deliveries = tableIn<Delivery>('USERS_TABLE');
+/** No username has a slash in it. */
+export const deliveryKey = (giftId: string): { id: string } => ({ id: `delivery/${giftId}` });

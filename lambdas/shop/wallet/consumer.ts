@@ -1,7 +1,17 @@
 import { createConsumer } from 'dynamodb-outbox';
+import { ChargeGift, RefundGift } from '../gifts/events.ts';
 import { StockReleased, StockReserved } from '../inventory/events.ts';
 import { UserRegistered } from '../users/events.ts';
-import { ChargeDeclined, WalletCharged, WalletOpened, WalletRefunded, walletKey } from './events.ts';
+import {
+  ChargeDeclined,
+  GiftCharged,
+  GiftDeclined,
+  GiftRefunded,
+  WalletCharged,
+  WalletOpened,
+  WalletRefunded,
+  walletKey,
+} from './events.ts';
 import { loadWallet, outbox, wallets } from './store.ts';
 import { GIFT_CENTS, reasonToDecline } from './wallet.ts';
 
@@ -21,5 +31,16 @@ export const handler = createConsumer({ outbox })
   .on(StockReleased, async ({ data: { customerId: username, orderId } }, tx) => {
     const amountCents = (await loadWallet(username)).refundable[orderId];
     if (typeof amountCents === 'number') tx.emit(WalletRefunded, { username, orderId, amountCents });
+  })
+  .on(ChargeGift, async ({ data: { from: username, giftId, amountCents } }, tx) => {
+    const wallet = await wallets.loadIn(tx, walletKey({ username }));
+    if (Object.hasOwn(wallet.refundable, giftId)) return; // A replay, or its refund came first.
+    const reason = reasonToDecline(wallet, amountCents);
+    if (reason) tx.emit(GiftDeclined, { username, giftId, amountCents, reason });
+    else tx.emit(GiftCharged, { username, giftId, amountCents });
+  })
+  // A refund of nothing answers a repeated undo, and stops a charge that comes after it.
+  .on(RefundGift, async ({ data: { from: username, giftId } }, tx) => {
+    tx.emit(GiftRefunded, { username, giftId, amountCents: (await loadWallet(username)).refundable[giftId] ?? 0 });
   })
   .handler();

@@ -5,6 +5,8 @@ export const walletKey = ({ username }: { username: string }): string => `wallet
 
 const Amount = z.object({ username: z.string(), amountCents: z.int() });
 const ForOrder = Amount.extend({ orderId: z.string() });
+const ForGift = Amount.extend({ giftId: z.string() });
+const reason = z.enum(['unknown-customer', 'insufficient-funds']);
 
 export const WalletOpened = defineEvent({
   type: 'shop.wallet.opened',
@@ -30,7 +32,7 @@ export const WalletCharged = defineEvent({
 export const ChargeDeclined = defineEvent({
   type: 'shop.wallet.declined',
   description: 'An order could not be paid for.',
-  schema: ForOrder.extend({ reason: z.enum(['unknown-customer', 'insufficient-funds']) }),
+  schema: ForOrder.extend({ reason }),
   key: walletKey,
 });
 
@@ -41,5 +43,35 @@ export const WalletRefunded = defineEvent({
   key: walletKey,
 });
 
+export const GiftCharged = defineEvent({
+  type: 'shop.wallet.gift-charged',
+  description: 'A gift was paid for.',
+  schema: ForGift,
+  key: walletKey,
+});
+
+export const GiftDeclined = defineEvent({
+  type: 'shop.wallet.gift-declined',
+  description: 'A gift could not be paid for.',
+  schema: ForGift.extend({ reason }),
+  key: walletKey,
+});
+
+export const GiftRefunded = defineEvent({
+  type: 'shop.wallet.gift-refunded',
+  description: 'Whatever was paid for a gift is back, and nothing more will be taken for it.',
+  schema: ForGift,
+  key: walletKey,
+});
+
 /** All that a wallet is made of. */
-export const LEDGER = [WalletOpened, MoneyDeposited, WalletCharged, ChargeDeclined, WalletRefunded];
+export const LEDGER = [
+  WalletOpened,
+  MoneyDeposited,
+  WalletCharged,
+  ChargeDeclined,
+  WalletRefunded,
+  GiftCharged,
+  GiftDeclined,
+  GiftRefunded,
+];

@@ -8,7 +8,7 @@ export type Entry = EventOf<(typeof LEDGER)[number]>;
 export interface Wallet {
   isOpen: boolean;
   balanceCents: number;
-  /** For each order that has had its answer: the amount to refund, or null when there is none. */
+  /** For each order or gift that has had its answer: the amount to refund, or null when there is none. */
   readonly refundable: Record<string, number | null>;
 }
 
@@ -18,9 +18,11 @@ export function emptyWallet(): Wallet {
 
 export function withEntry(wallet: Wallet, { type, data }: Entry): Wallet {
   if (type === 'shop.wallet.opened') wallet.isOpen = true;
-  if (type === 'shop.wallet.charged') wallet.balanceCents -= data.amountCents;
-  else if (type !== 'shop.wallet.declined') wallet.balanceCents += data.amountCents;
-  if ('orderId' in data) wallet.refundable[data.orderId] = type === 'shop.wallet.charged' ? data.amountCents : null;
+  const isCharge = type === 'shop.wallet.charged' || type === 'shop.wallet.gift-charged';
+  const isDeclined = type === 'shop.wallet.declined' || type === 'shop.wallet.gift-declined';
+  if (!isDeclined) wallet.balanceCents += isCharge ? -data.amountCents : data.amountCents;
+  const id = 'orderId' in data ? data.orderId : 'giftId' in data ? data.giftId : undefined;
+  if (id !== undefined) wallet.refundable[id] = isCharge ? data.amountCents : null;
   return wallet;
 }
 

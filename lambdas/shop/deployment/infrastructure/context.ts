@@ -10,6 +10,7 @@ export function propsFromContext(node: Node): ShopStackProps {
     failingEvents: flag(node, 'failingEvents'),
     removalPolicy: flag(node, 'disposable') ? RemovalPolicy.DESTROY : undefined,
     orderTimeout: seconds(node, 'orderTimeoutSeconds'),
+    giftTimeout: seconds(node, 'giftTimeoutSeconds'),
   };
 }
 

@@ -43,6 +43,7 @@ export interface ShopModuleProps {
 /** A module's table, API function and consumer. A function `may` do only what is listed, and only to this table. */
 export class ShopModule extends Construct {
   readonly apiFunction?: LambdaFunction;
+  readonly consumerFunction: LambdaFunction;
   readonly #surroundings: Surroundings;
   readonly #name: string;
   readonly #table?: Table;
@@ -61,7 +62,8 @@ export class ShopModule extends Construct {
       if (api.routes.some(({ method }) => method !== 'GET')) outbox.grantWrite(this.apiFunction);
     }
     const { may, timeout, ...subscription } = consumer;
-    outbox.subscribe(module.name, this.#createFunction('Consumer', { may, timeout }), {
+    this.consumerFunction = this.#createFunction('Consumer', { may, timeout });
+    outbox.subscribe(module.name, this.consumerFunction, {
       events: module.listensTo,
       ...SUBSCRIPTION,
       ...subscription,

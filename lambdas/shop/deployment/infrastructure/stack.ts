@@ -7,6 +7,8 @@ import { Destination, Outbox } from 'dynamodb-outbox/cdk';
 import { PUBLIC_TYPES } from '../../../../outbox.config.ts';
 import { routes as failingEventRoutes } from '../../failing-events/api.ts';
 import { failingEvents } from '../../failing-events/module.ts';
+import { routes as giftRoutes } from '../../gifts/api.ts';
+import { gifts } from '../../gifts/module.ts';
 import { routes as inventoryRoutes } from '../../inventory/api.ts';
 import { inventory } from '../../inventory/module.ts';
 import { loyalty } from '../../loyalty/module.ts';
@@ -32,6 +34,11 @@ export interface ShopStackProps extends StackProps {
    * @default 5 minutes
    */
   readonly orderTimeout?: Duration;
+  /**
+   * How long each step of a gift, and each undo, awaits its answer.
+   * @default 5 minutes
+   */
+  readonly giftTimeout?: Duration;
   /**
    * For the tables, the bucket and the logs.
    * @default RemovalPolicy.RETAIN
@@ -86,6 +93,13 @@ export class ShopStack extends Stack {
       api: { routes: userRoutes, may: ['GetItem', 'PutItem'] },
       consumer: { may: ['GetItem', 'UpdateItem'] },
     });
+    const giftSaga = add('Gifts', {
+      module: gifts,
+      tableKeys: ['id'],
+      api: { routes: giftRoutes, may: ['GetItem', 'PutItem'] },
+      consumer: { may: ['UpdateItem'] },
+    }).consumerFunction;
+    if (props.giftTimeout) giftSaga.addEnvironment('GIFT_TIMEOUT_SECONDS', String(props.giftTimeout.toSeconds()));
     add('Loyalty', { module: loyalty, tableKeys: ['id'], consumer: { may: ['GetItem', 'PutItem'] } });
     add('OrderHistory', {
       module: orderHistory,

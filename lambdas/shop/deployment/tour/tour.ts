@@ -22,15 +22,16 @@ export async function runTour(shop: Shop, progress: Progress): Promise<void> {
   const username = `guest-${randomUUID().slice(0, 4)}`;
   const order = async (quantity: number): Promise<string> =>
     (await send('POST', '/orders', { customerId: username, items: [{ sku: 'tea', quantity }] })).id as string;
-  const about = (type: string, id: string) => (event: TappedEvent) => event.type === type && event.data?.orderId === id;
+  const about = (type: string, id: string) => (event: TappedEvent) =>
+    event.type === type && (event.data?.orderId ?? event.data?.giftId) === id;
   const follow = async (tap: Tap, id: string, types: string[]): Promise<void> => {
     for (const type of types) {
       const { partitionkey, sequence } = await tap.waitFor(about(type, id), signal);
-      report(`  ${type.padEnd(22)}${partitionkey} #${Number(sequence)}`);
+      report(`  ${type.padEnd(27)}${partitionkey} #${Number(sequence)}`);
     }
   };
 
-  report('\n1. A product, and a user, who gets a gift');
+  report('\n1. A product, and a user, whose wallet opens with some money');
   await send('PUT', '/products/tea', { priceCents: 250, stock: 10 });
   await send('POST', '/users', { username, email: `${username}@example.com` });
   await waitFor(`/users/${username}/wallet`, { balanceCents: 1000 });
@@ -55,6 +56,14 @@ export async function runTour(shop: Shop, progress: Progress): Promise<void> {
   await waitFor('/products/tea', { stock: 8 });
   await waitFor(`/users/${username}/wallet`, { balanceCents: 500 });
 
+  report('\n5. An orchestrated saga: a gift to nobody fails at its last step, and the others are undone in reverse');
+  const { id: giftId } = await send('POST', '/gifts', { from: username, to: `${username}-friend`, sku: 'tea' });
+  const steps = ['shop.hold.made', 'shop.wallet.gift-charged', 'shop.delivery.refused'];
+  await follow(topic, giftId as string, [...steps, 'shop.wallet.gift-refunded', 'shop.hold.released']);
+  await waitFor(`/gifts/${giftId}`, { status: 'failed', reason: 'unknown-recipient' });
+  await waitFor('/products/tea', { stock: 8 });
+  await waitFor(`/users/${username}/wallet`, { balanceCents: 500 });
+
   report(['\nTo try, in another terminal:', ...thingsToTry(username)].join('\n  '));
 }
 
@@ -67,6 +76,7 @@ function thingsToTry(username: string): string[] {
     `curl "$API_URL/users/${username}/orders"`,
     `curl "$API_URL/users/${username}/notifications"`,
     post('/failing-events', { key: 'demo', fail: 'until-fixed' }),
+    'npm run outbox -- sagas list --ended',
     'npm run outbox -- status',
   ];
 }
