@@ -1,27 +1,20 @@
 import { DISTINCT, HOT_KEY, SMALL } from './throughput.ts';
 
-const ROUNDS = 21;
+const MAIN = ['ours', 'pipelined', 'peer', 'tunedPeer', 'floor'];
 
-/** What the headline needs, by the names that `--case` takes. */
-export const QUICK_CASES = {
-  distinct: { ...DISTINCT, rounds: ROUNDS, among: ['ours', 'pipelined', 'peer', 'tunedPeer', 'floor'] },
-  hot: { ...HOT_KEY, rounds: 15, among: ['pipelined', 'tunedPeer'] },
-  small: { ...SMALL, rounds: ROUNDS, among: ['ours', 'pipelined', 'peer', 'tunedPeer', 'floor'] },
+/** What the headline needs, by the names that `--case` takes. Strict order on one key is measured apart, as a hold. */
+export const HEADLINE_CASES = {
+  distinct: { ...DISTINCT, rounds: 21, among: [...MAIN, 'sameCalls'] },
+  hot: { ...HOT_KEY, rounds: 11, among: ['pipelined', 'tunedPeer', 'floor'] },
+  small: { ...SMALL, rounds: 21, among: MAIN },
 };
 
-/** Strict order takes a round trip for each event of a key, which varies little and adds up. */
-const shapesOf = (size: number) => [
-  { size, perKey: 1, later: true, rounds: ROUNDS },
-  { size, perKey: 10, later: true, rounds: 7 },
-  { size, perKey: size, later: true, rounds: 3 },
-];
-
-export const BUS_CASES = [
-  ...shapesOf(1000),
-  { ...DISTINCT, later: false, rounds: 11 },
+export const OTHER_SHAPES = [
+  { ...DISTINCT, later: false },
   // A stream that is behind, or a batch that comes again.
-  { ...DISTINCT, ageMs: 60_000, rounds: 11 },
-  ...shapesOf(100),
-];
+  { ...DISTINCT, ageMs: 60_000 },
+  { ...DISTINCT, perKey: 10 },
+  { ...SMALL, perKey: 10 },
+].map((shape) => ({ ...shape, rounds: 5, among: [...MAIN, 'powertools'] }));
 
-export const TOPIC_CASES = [DISTINCT, SMALL].map((shape) => ({ ...shape, rounds: 7 }));
+export const TOPIC_CASES = [DISTINCT, SMALL].map((shape) => ({ ...shape, rounds: 5, among: MAIN }));

@@ -6,7 +6,7 @@ import { round } from './statistics.ts';
 const OVERDUE = { perKey: 4, later: false, ageMs: 60_000 };
 /** So few keys at once that a worker waits on its calls, and four of them do not compete for two cores. */
 const LIMITED = { sweepConcurrency: 10 };
-const BACKLOG = { ...OVERDUE, size: 3200 };
+const BACKLOG = { ...OVERDUE, perKey: 8, size: 3840 };
 const PARTS = 16;
 
 /** The sweeper alone. */

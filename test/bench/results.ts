@@ -54,9 +54,9 @@ export function targetOf(name: string, value: number) {
 }
 
 export function printResults(results) {
-  const { machine, relays = [], topic = [], ...others } = results;
+  const { machine, relays = [], shapes = [], topic = [], ...others } = results;
   console.log(machine);
-  for (const { size, perKey, later, ageMs, broker, rounds, relays: figures } of [...relays, ...topic]) {
+  for (const { size, perKey, later, ageMs, broker, rounds, relays: figures } of [...relays, ...shapes, ...topic]) {
     const events = `${size} ${later ? 'later' : 'first'} events${ageMs ? ', a minute old' : ''}`;
     console.log(`\n${events}, ${perKey} a key, to a ${broker}; median of ${rounds}; faults with 1% refused once`);
     const rows = Object.entries(figures).map(([name, { calls: _, ...row }]) => [CONTENDERS[name], row]);

@@ -3,7 +3,8 @@ import { CONTENDERS, load, startContender } from './contenders.ts';
 import { median, round } from './statistics.ts';
 
 const REFUSED_SHARE = 0.01;
-const WARM_UPS = 10;
+/** To a topic the peer makes a call for each event, which warms it up sooner and takes seconds. */
+const WARM_UPS = { bus: 10, topic: 5 };
 export const DISTINCT = { size: 1000, perKey: 1, later: true };
 export const HOT_KEY = { size: 1000, perKey: 1000, later: true };
 export const SMALL = { size: 100, perKey: 1, later: true };
@@ -21,7 +22,7 @@ export async function compareRelays(cases, broker, report) {
   for (const name of new Set(cases.flatMap(namesIn))) {
     all.set(name, processes.use(await startContender(server, name, { broker })));
   }
-  for (let n = 0; n < WARM_UPS; n++) for (const { run } of all.values()) await run(DISTINCT);
+  for (let n = 0; n < WARM_UPS[broker]; n++) for (const { run } of all.values()) await run(DISTINCT);
 
   const results = [];
   for (const { rounds, among, ...shape } of cases) {

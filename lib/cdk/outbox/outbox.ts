@@ -55,6 +55,8 @@ export class Outbox extends Construct {
   readonly deadLetterQueue: IQueue;
   readonly relayFunction: LambdaFunction;
   readonly sweeperFunction: LambdaFunction;
+  /** Absent where there are no workers. */
+  readonly workerFunction?: LambdaFunction;
   /** The variables that `createOutbox` reads, for a container or anything else that is no Lambda function. */
   readonly environment: Readonly<Record<string, string>>;
   readonly dashboardName: string;
@@ -124,6 +126,7 @@ export class Outbox extends Construct {
     this.deadLetterQueue = outbox.deadLetterQueue;
     this.relayFunction = outbox.relay.handler;
     this.sweeperFunction = outbox.sweeper.handler;
+    this.workerFunction = outbox.workers?.worker.handler;
   }
 
   /** Every alarm so far, those of subscriptions included. */

@@ -1,3 +1,4 @@
+import { MAX_MARKS_PER_CALL } from '../../store/dynamo/events.ts';
 import type { StoredEvent } from '../../store/records.ts';
 import { recordSetback } from '../attempts/record-setback.ts';
 import type { Halt } from '../attempts/timing.ts';
@@ -24,6 +25,8 @@ export async function runLane(run: Run, lane: Lane): Promise<void> {
   }
   if (known && (lane.halt || marks.anchor)) await leaveKey(run, lane, known, marks).catch(run.onError);
   if (--run.sendingKeys === 0) run.marks.flush();
+  // A sweep's lane keeps its place in the pool until it is marked, and so few keys would be slow to fill a call.
+  else if (lane.owner === 'sweeper' && run.sendingKeys < MAX_MARKS_PER_CALL) run.clock.after(0, run.marks.flush);
   await Promise.all(marks.inFlight);
   if (ahead?.size) await Promise.all(ahead.values());
   // After the marks, so that whoever takes over does not send those events again.
