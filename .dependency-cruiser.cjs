@@ -12,6 +12,15 @@ const LAYERS = [
   ['cli'],
 ];
 
+// The same for the folders of lib/cdk/.
+const CDK_LAYERS = [
+  ['resources'],
+  ['access', 'routing'],
+  ['monitoring'],
+  ['relay', 'subscription'],
+  ['outbox', 'inbox'],
+].map((layer) => layer.map((folder) => `cdk/${folder}`));
+
 // The source of each entry point in package.json, such as lib/cdk/index.ts.
 const ENTRY_POINTS = Object.values(require('./package.json').exports).flatMap(
   (to) => to.import?.replace(/^\.\/dist\/package\/(.+)\.js$/, '^$1\\.ts$$') ?? [],
@@ -20,20 +29,23 @@ const SHOP = { path: '^(lambdas/shop/|bin/app|outbox\\.config)' };
 
 const anyOf = (folders) => `^lib/(${folders.join('|')})/`;
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
+const layered = (layers, within) =>
+  layers.flatMap((layer, level) =>
+    layer.map((folder) =>
+      rule(
+        'layers',
+        'Move what two folders share down, and what ties them together up.',
+        { path: anyOf([folder]) },
+        { path: within, pathNot: anyOf([folder, ...layers.slice(0, level).flat()]) },
+      ),
+    ),
+  );
 
 module.exports = {
   forbidden: [
     rule('no-cycle', 'Move what the files share into a file of its own.', {}, { circular: true }),
-    ...LAYERS.flatMap((layer, level) =>
-      layer.map((folder) =>
-        rule(
-          'layers',
-          'Move what two folders share down, and what ties them together up.',
-          { path: anyOf([folder]) },
-          { path: '^lib/', pathNot: anyOf([folder, ...LAYERS.slice(0, level).flat()]) },
-        ),
-      ),
-    ),
+    ...layered(LAYERS, '^lib/'),
+    ...layered(CDK_LAYERS, '^lib/cdk/[^/]+/'),
     rule(
       'no-layer',
       'Add the new folder to LAYERS.',
