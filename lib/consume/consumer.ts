@@ -15,6 +15,7 @@ import { createStandings } from './apply/standings.ts';
 import { consumeBatch, type GroupFailure } from './batch/consume-batch.ts';
 import { failureReporter } from './batch/failures.ts';
 import { type QueueRecord, recordsOf } from './batch/message.ts';
+import { withCodedFailures } from './coded-failures.ts';
 import {
   type EventHandler,
   findHandler,
@@ -84,7 +85,7 @@ export function buildConsumer(options: ConsumerOptions, openInbox: OpenInbox): C
     const records = recordsOf(input);
     const settings = settingsOf(options);
     const inbox = openInbox(writer, settings);
-    const connection = inbox?.connection ?? writer.connect();
+    const connection = inbox?.connection ?? withCodedFailures(writer.connect());
     const { subscription, types: listed, fromBeginning, queueUrl, maxAttempts } = settings;
     const readsLog = settings.readsLog && !inbox;
     const handled = registrations.map(({ pattern }) => pattern);

@@ -1,9 +1,11 @@
 import eventNormalizer from '@middy/event-normalizer';
 import { expect, test, vi } from 'vitest';
+import { awsError } from '../support/faults.ts';
+import { createQueue, uniqueName } from '../support/resources.ts';
 import { Noted, newKey } from '../write/fixture.ts';
 import { consuming, deliver, message } from './fixture.ts';
 
-const { consumer, appender, append, applied, messages } = await consuming();
+const { aws, consumer, appender, append, applied, messages } = await consuming();
 
 test.each([
   ['a rule', (body) => ({ 'detail-type': Noted.type, detail: JSON.parse(body) })],
@@ -64,4 +66,20 @@ test('a variable that is neither of its values is refused', async ({ onTestFinis
   onTestFinished(() => void vi.unstubAllEnvs());
   vi.stubEnv('OUTBOX_READ_LOG', 'no');
   await expect(deliver(appender(), [])).rejects.toThrow('OUTBOX_READ_LOG is "no"');
+});
+
+const ofEvents = ({ input }) => JSON.stringify(input).includes('"e#');
+
+test.each([
+  ['BatchGetItem', ofEvents, 'x'],
+  ['Query', ofEvents, 'x'],
+  ['GetQueueAttributes', () => true, 'x'],
+  ['GetObject', () => true, 'x'.repeat(300_000)],
+])('a failed %s reaches the hook as an OutboxError', async (operation, isMeant, value) => {
+  const [, second] = await messages(newKey(), [value, value]);
+  const onFinalFailure = vi.fn();
+  const queueUrl = aws.endpoint + new URL((await createQueue()).url).pathname;
+  aws.on(operation, (call) => (isMeant(call) ? awsError('InvalidAccessKeyId', 'No', 400)(call) : undefined));
+  await deliver(appender({ subscription: uniqueName('coded'), queueUrl, maxAttempts: 1, onFinalFailure }), [second]);
+  expect(onFinalFailure.mock.calls[0][0].error).toMatchObject({ name: 'OutboxError', code: 'UNAVAILABLE' });
 });

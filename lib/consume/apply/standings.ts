@@ -41,7 +41,11 @@ export function createStandings(connection: Connection, subscriber: Subscriber):
   const known = new Map<Log, () => Promise<Standing>>();
 
   // It is stored on first use, so that a new queue does not move it.
-  const storedStart = once(async () => (queueCreatedAt ? store.recordStart(subscription, await queueCreatedAt()) : 0));
+  const storedStart = once(async () =>
+    queueCreatedAt
+      ? store.recordStart(subscription, await orUnavailable('read when the queue was created', queueCreatedAt()))
+      : 0,
+  );
 
   const load = async (logs: readonly Log[]): Promise<Standing[]> => {
     let { record, positions } = await store.readPositions(subscription, logs);
