@@ -8,10 +8,12 @@ import type {
   Status,
   Timeline,
   Topology,
+  WaitPage,
 } from '../../operations/index.ts';
 import type { Input } from '../http/input.ts';
 import { deadCalls, type Outcome } from './dead.ts';
 import { sharedTail, type TailPage } from './shared-tail.ts';
+import { releaseWaits } from './waits.ts';
 
 /** Few, so that the page can show a scan's progress, and stop it. */
 const PAGES_PER_CALL = 5;
@@ -33,6 +35,7 @@ export interface Calls {
     timeline(input: Input): Promise<Timeline>;
     tail(input: Input): Promise<TailPage>;
     listDelayed(input: Input): Promise<DelayedPage>;
+    listWaits(input: Input): Promise<WaitPage>;
     listDead(input: Input): Promise<DeadPage>;
     showDead(input: Input): Promise<DeadEventDetails[]>;
   };
@@ -40,6 +43,7 @@ export interface Calls {
   readonly actions: {
     redrive(input: Input): Promise<Outcome>;
     skip(input: Input): Promise<Outcome>;
+    releaseWaits(input: Input): Promise<{ released: number }>;
     cancelDelayed(input: Input): Promise<CancelReport>;
   };
 }
@@ -70,12 +74,14 @@ export function createCalls(operations: Operations, allowActions: boolean, closi
         }),
       tail: (input) => tail(input.optionalCount('after')),
       listDelayed: () => operations.listDelayed({ limit: MAX_LISTED }),
+      listWaits: () => operations.listWaits({ limit: MAX_LISTED }),
       listDead: dead.list,
       showDead: dead.show,
     },
     actions: {
       redrive: dead.redrive,
       skip: dead.skip,
+      releaseWaits: (input) => releaseWaits(operations, input),
       cancelDelayed: (input) =>
         operations.cancelDelayed({
           ids: input.list('events').map((event) => event.text('id')),

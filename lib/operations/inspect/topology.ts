@@ -9,7 +9,9 @@ interface Destination {
 /** Where events go, as the stack declares it. A relay that runs your own code may have other routes. */
 export interface Topology {
   readonly stack: string;
-  /** An event goes to the destinations of every route that has its type. */
+  /** The ids of the stack's inboxes. */
+  readonly inboxes: readonly string[];
+  /** An event goes to the destinations of every route that has its type. With no outbox there are none. */
   readonly routes: readonly { readonly types: readonly string[]; readonly to: readonly Destination[] }[];
   readonly subscriptions: readonly {
     readonly name: string;
@@ -24,6 +26,7 @@ export async function topology(sites: readonly (Site | InboxSite)[]): Promise<To
   const brief = ({ kind, arn }: DestinationSettings): Destination => ({ kind, arn });
   return {
     stack: sites[0]?.stack ?? '',
+    inboxes: sites.flatMap((site) => ('inbox' in site ? site.inbox.id : [])),
     routes: routes.map(({ types, to }) => ({ types, to: to.flatMap((index) => destinations[index] ?? []).map(brief) })),
     subscriptions: subscriptions.map(({ name, types, source }) => ({ name, types, from: brief(source) })),
   };

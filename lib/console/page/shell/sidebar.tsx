@@ -12,7 +12,10 @@ const SCHEMES = { 'light dark': 'System theme', light: 'Light', dark: 'Dark' };
 export function Sidebar({ current }: { readonly current: string }): VNode {
   const { allowActions } = useContext(SessionContext);
   const topology = useCall('topology').value;
-  const listed = [...VIEWS].flatMap(([view, { menu }]) => (menu ? { view, ...menu } : []));
+  const has = { outbox: topology?.routes.length !== 0, inbox: Boolean(topology?.inboxes.length) };
+  const listed = [...VIEWS].flatMap(([view, { menu }]) =>
+    menu && (!menu.needs || has[menu.needs]) ? { view, ...menu } : [],
+  );
   return (
     <aside class="sidebar">
       <div class="brand">

@@ -10,11 +10,12 @@ import { SearchView } from '../views/events/search.tsx';
 import { TailView } from '../views/events/tail.tsx';
 import { Overview } from '../views/overview/overview.tsx';
 import { DelayedView } from '../views/waiting/delayed.tsx';
+import { InboxView } from '../views/waiting/inbox.tsx';
 
 interface ViewEntry {
   View(props: ViewProps): VNode;
   /** Present for a view that the sidebar lists. The icon is a path in a square of 16. */
-  readonly menu?: { readonly label: string; readonly icon: string };
+  readonly menu?: { readonly label: string; readonly icon: string; readonly needs?: 'outbox' | 'inbox' };
 }
 
 export const VIEWS = new Map<string, ViewEntry>([
@@ -22,9 +23,16 @@ export const VIEWS = new Map<string, ViewEntry>([
   ['dead', { View: DeadView, menu: { label: 'Dead events', icon: 'M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01' } }],
   [
     'delayed',
-    { View: DelayedView, menu: { label: 'Delayed events', icon: 'M8 2a6 6 0 100 12A6 6 0 008 2zM8 5v3l2 2' } },
+    {
+      View: DelayedView,
+      menu: { label: 'Delayed events', needs: 'outbox', icon: 'M8 2a6 6 0 100 12A6 6 0 008 2zM8 5v3l2 2' },
+    },
   ],
-  ['tail', { View: TailView, menu: { label: 'Live tail', icon: 'M1.5 8h3l2-5 3 10 2-5h3' } }],
+  [
+    'inbox',
+    { View: InboxView, menu: { label: 'Inbox', needs: 'inbox', icon: 'M2 9l2-6h8l2 6v4H2zM2 9h3.5l1 2h3l1-2H14' } },
+  ],
+  ['tail', { View: TailView, menu: { label: 'Live tail', needs: 'outbox', icon: 'M1.5 8h3l2-5 3 10 2-5h3' } }],
   ['search', { View: SearchView }],
   ['key', { View: KeyView }],
   ['event', { View: EventView }],

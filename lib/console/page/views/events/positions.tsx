@@ -27,9 +27,12 @@ export function Positions({ timeline, of }: { readonly timeline: Timeline; reado
     {
       head: 'Note',
       kind: 'wide',
-      cell: ({ failure, skips }) => (
+      cell: ({ failure, skips, releases }) => (
         <>
           {failure && <Text>{failure.error}</Text>}
+          {releases?.map(({ releasedAt, reason }) => (
+            <Text key={releasedAt}>{`A wait was released: ${reason}`}</Text>
+          ))}
           {skips.map(({ sequence, reason }) => (
             <Text key={sequence}>{`#${sequence} was skipped: ${reason}`}</Text>
           ))}

@@ -57,22 +57,19 @@ function outboxNode({ outbox, pending, dead }: Status): Unplaced {
 }
 
 function subscriptionNode(subscription: Status['subscriptions'][number]): Unplaced {
-  const { name, waiting, inFlight, deadLetters, undelivered, missed, replay, backfilling } = subscription;
+  const { name, waiting, inFlight, deadLetters, undelivered, missed, waitingKeys, replay, backfilling } = subscription;
   const dead = deadLetters + undelivered;
-  const activity = replay ? (replay.paused ? 'paused' : 'replay') : backfilling ? 'backfill' : undefined;
+  const activity = [
+    missed > 0 && `${number(missed)} missed`,
+    waitingKeys && `${number(waitingKeys)} waiting`,
+    replay && (replay.paused ? 'paused' : 'replay'),
+    backfilling && 'backfill',
+  ].find((word) => typeof word === 'string');
   return {
     id: nodeId.subscription(name),
-    href: href('dead', { where: name }),
+    href: href(dead === 0 && waitingKeys ? 'inbox' : 'dead', { where: name }),
     tone: dead + missed > 0 ? 'bad' : 'plain',
-    content: (
-      <Counts
-        name={name}
-        waiting={waiting + inFlight}
-        word="queued"
-        dead={dead}
-        activity={missed > 0 ? `${number(missed)} missed` : activity}
-      />
-    ),
+    content: <Counts name={name} waiting={waiting + inFlight} word="queued" dead={dead} activity={activity} />,
   };
 }
 

@@ -5,7 +5,7 @@ import { count, number } from '../../parts/text.tsx';
 import { span, Time } from '../../parts/time.tsx';
 import { href } from '../../route.ts';
 
-export function Health({ status }: { readonly status: Status }): VNode {
+export function Health({ status, hasOutbox }: { readonly status: Status; readonly hasOutbox: boolean }): VNode {
   const { healthy, problems, pending, oldestPendingAgeMs, dead, capped, sweptAt, subscriptions } = status;
   const total = (of: (each: Status['subscriptions'][number]) => number): number =>
     subscriptions.reduce((sum, each) => sum + of(each), 0);
@@ -23,12 +23,21 @@ export function Health({ status }: { readonly status: Status }): VNode {
         )}
       </Notice>
       <div class="tiles">
-        <Tile name="Pending" amount={pending} capped={capped}>
-          {pending > 0 ? `the oldest for ${span(oldestPendingAgeMs)}` : 'nothing waits to be published'}
-        </Tile>
-        <Tile name="Dead events" amount={dead} capped={capped} trouble={href('dead', { where: '(relay)' })}>
-          given up by the relay
-        </Tile>
+        {hasOutbox && (
+          <>
+            <Tile name="Pending" amount={pending} capped={capped}>
+              {pending > 0 ? `the oldest for ${span(oldestPendingAgeMs)}` : 'nothing waits to be published'}
+            </Tile>
+            <Tile name="Dead events" amount={dead} capped={capped} trouble={href('dead', { where: '(relay)' })}>
+              given up by the relay
+            </Tile>
+          </>
+        )}
+        {status.inboxes && (
+          <Tile name="Waiting keys" amount={total((each) => each.waitingKeys ?? 0)}>
+            whose events came early
+          </Tile>
+        )}
         <Tile name="In queues" amount={total((each) => each.waiting + each.inFlight)}>
           of {count(subscriptions.length, 'subscription')}
         </Tile>

@@ -18,7 +18,7 @@ export function Overview(): VNode {
       <Loaded from={status}>
         {(value) => (
           <>
-            <Health status={value} />
+            <Health status={value} hasOutbox={topology.value?.routes.length !== 0} />
             <Card title="Flow">
               <Loaded from={topology}>{(declared) => <Flow topology={declared} status={value} />}</Loaded>
             </Card>
