@@ -15,6 +15,7 @@ import { eventsCommand } from './operate/events.ts';
 import { flushCommand } from './operate/flush.ts';
 import { replayCommand } from './operate/replay.ts';
 import { redriveCommand, skipCommand } from './operate/resolve.ts';
+import { sagasCommand } from './operate/sagas.ts';
 import { statusCommand } from './operate/status.ts';
 import { tailCommand } from './operate/tail.ts';
 import { waitsCommand } from './operate/waits.ts';
@@ -52,6 +53,7 @@ export function createProgram(): Command {
       skipCommand(),
       waitsCommand(),
       delayedCommand(),
+      sagasCommand(),
     ],
     ...[
       eraseCommand(),

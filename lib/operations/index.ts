@@ -21,4 +21,6 @@ export { createOperations, type Operations } from './operations.ts';
 export type { FlushReport } from './pending/flush.ts';
 export type { ReplayReport } from './replay/replay.ts';
 export type { ReplayRequest } from './replay/request.ts';
+export type { SagaReport, SagaRequest } from './sagas/instance.ts';
+export type { SagaPage, SagaQuery } from './sagas/list.ts';
 export type { OperationsOptions } from './target/open-outbox.ts';

@@ -1,3 +1,4 @@
+import type { SagaInstance } from '../sagas/summary.ts';
 import { type AuditReport, audit } from './audit/audit.ts';
 import type { AuditRequest } from './audit/request.ts';
 import { type DeadPage, type DeadQuery, listDead } from './dead/list.ts';
@@ -29,6 +30,8 @@ import type { EventQuery } from './lookup/query.ts';
 import { type FlushOptions, type FlushReport, flush } from './pending/flush.ts';
 import { cancelReplay, type ReplayReport, replay } from './replay/replay.ts';
 import type { ReplayRequest } from './replay/request.ts';
+import { closeSaga, retrySaga, type SagaReport, type SagaRequest, showSaga } from './sagas/instance.ts';
+import { listSagas, type SagaPage, type SagaQuery } from './sagas/list.ts';
 import { explain } from './target/explain-error.ts';
 import { type InboxSite, type OperationsOptions, openSites, outboxAmong, type Site } from './target/open-outbox.ts';
 
@@ -60,6 +63,14 @@ export interface Operations {
   listDelayed(query?: DelayedQuery): Promise<DelayedPage>;
   /** Stops delayed events from being published, and says for each whether that was still possible. */
   cancelDelayed(request: CancelRequest): Promise<CancelReport>;
+  /** One page of sagas' instances: by default those that have not ended, the stuck ones first. */
+  listSagas(query?: SagaQuery): Promise<SagaPage>;
+  /** An instance with its history, and its state as it is stored. */
+  showSaga(request: Pick<SagaRequest, 'saga' | 'id'>): Promise<SagaInstance>;
+  /** Has a stuck instance go on where it stopped. */
+  retrySaga(request: SagaRequest): Promise<SagaReport>;
+  /** Ends an instance where it stands, and undoes nothing more. */
+  closeSaga(request: SagaRequest & { readonly reason: string }): Promise<SagaReport>;
   /** Has one subscription handle retained events again. It resolves once they are all in its queue. */
   replay(request: ReplayRequest): Promise<ReplayReport>;
   /** Ends a replay that stopped half-way, unless it has already emptied a projection. */
@@ -105,6 +116,10 @@ export function createOperations(options: OperationsOptions = {}): Operations {
     releaseWaits: onAll(releaseWaits),
     listDelayed: on(listDelayed),
     cancelDelayed: on(cancelDelayed),
+    listSagas: on(listSagas),
+    showSaga: on(showSaga),
+    retrySaga: on(retrySaga),
+    closeSaga: on(closeSaga),
     replay: on(replay),
     cancelReplay: on(cancelReplay),
     audit: on(audit),

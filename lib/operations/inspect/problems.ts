@@ -8,6 +8,7 @@ const SWEEP_PATIENCE_MS = 5 * 60_000;
 /** What the alarms would go off for, as far as the table and the queues show it. */
 export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 'healthy' | 'problems'>): string[] {
   const { dead, deadCopies, oldestPendingAgeMs, sweptAt, inDoubt = [], unsweptShards = 0, subscriptions } = facts;
+  const { stuckSagas = 0 } = facts;
   const { pendingAgeAlarmSeconds } = site.outbox;
   const problems = [
     dead > 0 && `${count(dead, 'event is', 'events are')} dead. Run "outbox dead list --relay".`,
@@ -16,6 +17,8 @@ export function problemsOf(site: Site, facts: Omit<Status, 'stack' | 'outbox' | 
       `The relay's dead-letter queue holds ${count(deadCopies, 'copy', 'copies')}, but no event is dead. Run "outbox flush".`,
     oldestPendingAgeMs > pendingAgeAlarmSeconds * 1000 &&
       `An event has been pending for over ${pendingAgeAlarmSeconds} seconds. Run "outbox events <key>" to see why.`,
+    stuckSagas > 0 &&
+      `${count(stuckSagas, 'instance of a saga is', 'instances of sagas are')} stuck. Run "outbox sagas list --stuck".`,
     hasSweeperStopped(site, sweptAt === undefined ? undefined : Date.parse(sweptAt)) &&
       `The sweeper has not run for over ${SWEEP_PATIENCE_MS / 60_000} minutes. Run "outbox doctor".`,
     unsweptShards > 0 &&

@@ -40,6 +40,8 @@ export interface Status {
   readonly capped: boolean;
   /** Messages in the relay's dead-letter queue. */
   readonly deadCopies: number;
+  /** Instances of sagas that need an operator. */
+  readonly stuckSagas?: number;
   /** Buses that were deleted while in use. Events that were published to one since that time may have been dropped. */
   readonly inDoubt?: readonly { readonly destination: string; readonly since: string }[];
   /** Shards of the index that a writer uses, and no sweep reads. */

@@ -1,6 +1,7 @@
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
 import { measureBacklog } from '../../store/backlog.ts';
 import { countShardsInUse } from '../../store/dynamo/work-index.ts';
+import { countStuckSagas } from '../../store/sagas/stuck.ts';
 import { isPaused } from '../../store/subscriptions/admin-store.ts';
 import { deliveryQueuesOf, depthOf, totalOf } from '../queues/attributes.ts';
 import type { Place, Site } from '../target/open-outbox.ts';
@@ -24,8 +25,9 @@ export async function status(site: Site): Promise<Status> {
   const inDoubt = destinations.flatMap(({ name, doubtSince }) =>
     doubtSince === undefined ? [] : { destination: name, since: toIso(doubtSince) },
   );
-  const [backlog, oldestPending, deadCopies, subscriptions] = await Promise.all([
+  const [backlog, stuckSagas, oldestPending, deadCopies, subscriptions] = await Promise.all([
     measureBacklog(store, shards, clock.now()),
+    countStuckSagas(store, shards, clock.now()),
     findOldestPending(site, shards),
     totalOf(site, outbox.deadLetterQueue),
     Promise.all(site.subscriptions.map((subscription) => subscriptionStatus(site, subscription))),
@@ -33,6 +35,7 @@ export async function status(site: Site): Promise<Status> {
   const facts = {
     ...backlog,
     deadCopies,
+    stuckSagas,
     inDoubt,
     unsweptShards: shards - swept,
     sweptAt: toIso(sweptAt),
