@@ -25,7 +25,7 @@ const CDK_LAYERS = [
 const ENTRY_POINTS = Object.values(require('./package.json').exports).flatMap(
   (to) => to.import?.replace(/^\.\/dist\/package\/(.+)\.js$/, '^$1\\.ts$$') ?? [],
 );
-const SHOP = { path: '^(lambdas/shop/|bin/app|outbox\\.config)' };
+const SHOP = { path: '^(lambdas/(shop|shipping)/|bin/(app|shipping)|outbox\\.config)' };
 
 const anyOf = (folders) => `^lib/(${folders.join('|')})/`;
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
@@ -57,7 +57,13 @@ module.exports = {
       'package-alone',
       'The package imports neither the shop, the scripts nor the tests.',
       { path: '^(lib/|lambdas/[^/]+$|bin/outbox)' },
-      { path: '^(lambdas/shop/|scripts/|test/|outbox\\.config)' },
+      { path: '^(lambdas/(shop|shipping)/|scripts/|test/|outbox\\.config)' },
+    ),
+    rule(
+      'services-apart',
+      'Shipping knows the shop only by its contract.',
+      { path: '^(lambdas/shipping/|bin/shipping)' },
+      { path: '^(lambdas/shop/|outbox\\.config)' },
     ),
     rule('public-entry-points', 'The shop imports only what a user can.', SHOP, {
       path: '^(lib/|scripts/|test/)',

@@ -10,7 +10,7 @@ import { ROOT } from '../lib/local/paths.ts';
 import config from '../outbox.config.ts';
 
 const { check, out } = new Command('npm run generate --')
-  .description("Writes the shop's module documents, its AsyncAPI document and its OpenAPI document.")
+  .description("Writes the shop's module documents, its AsyncAPI and OpenAPI documents, and shipping's events.")
   .option('--check', 'write nothing, and fail if a file is stale', false)
   .option('--out <folder>', 'where the files are', relative('.', join(ROOT, 'docs', 'generated')))
   .parse()
@@ -37,3 +37,9 @@ if (!check) {
   console.error(`${file} is stale. Run the command again without --check.`);
   process.exitCode = 1;
 }
+
+const listening = ['--skip', 'shop.customer.joined', '--out', join(ROOT, 'lambdas', 'shipping', 'shop-events.ts')];
+const contract = join(ROOT, 'docs', 'generated', 'asyncapi.yaml');
+await asyncapiCommand().parseAsync(['generate', contract, ...listening, ...(check ? ['--check'] : [])], {
+  from: 'user',
+});

@@ -2,6 +2,7 @@ import { describeError, OutboxError } from '../events/errors.ts';
 import { ENV } from '../runtime/environment.ts';
 import type { InboxConnection } from '../store/inbox/connect.ts';
 import type { Connection, PayloadStore, Store } from '../store/store.ts';
+import type { PositionStore } from '../store/subscriptions/position-store.ts';
 import type { Writer } from '../write/writer.ts';
 
 /** Positions stay in the inbox's table. What a handler emits goes to its service's outbox, in the same transaction. */
@@ -10,9 +11,18 @@ export function withOutbox(inbox: InboxConnection, writer: Writer): Connection {
   const emitting = outbox?.store ?? withoutLog(inbox.store);
   const { readPositions, recordConsumerFailure, notePosition, fencePosition } = inbox.store;
   const { recordStart, saveTerms, readCatchUp } = inbox.store;
+  const positions: PositionStore = {
+    readPositions,
+    recordConsumerFailure,
+    notePosition,
+    fencePosition,
+    recordStart,
+    saveTerms,
+    readCatchUp,
+  };
   const store: Store = {
     ...emitting,
-    ...{ readPositions, recordConsumerFailure, notePosition, fencePosition, recordStart, saveTerms, readCatchUp },
+    ...positions,
     commit: ({ position, ...commit }) =>
       emitting.commit({ ...commit, position: position && { ...position, tableName: inbox.tableName } }),
   };

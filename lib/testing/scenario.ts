@@ -3,8 +3,11 @@ import { decodeData } from '../events/decode-data.ts';
 import type { EventDefinition, EventInput, EventOf } from '../events/definition.ts';
 import { OutboxError } from '../events/errors.ts';
 import type { OutboxEvent } from '../events/event.ts';
+import type { ConsumerLambda } from '../modules/definition.ts';
 import { type Clock, systemClock } from '../runtime/clock.ts';
 import { assertCount } from '../runtime/environment.ts';
+import { dynamoWaits } from '../store/dynamo/inbox/waits.ts';
+import type { DynamoTable } from '../store/dynamo/table.ts';
 import { withData } from '../store/log.ts';
 import { lengthOf } from '../write/delivery-time.ts';
 import type { Delay, EmitOptions } from '../write/transaction.ts';
@@ -12,6 +15,7 @@ import { type Match, matches } from './match.ts';
 import { seededRandom } from './seeded-random.ts';
 import { loadSubscribers, type Selection, selectModules } from './subscribers.ts';
 import { emitAlone, runWith } from './surroundings.ts';
+import { createTestInbox, type TestInbox, type TestInboxOptions } from './test-inbox.ts';
 import { createThrowaways, type TableShape } from './throwaway.ts';
 import { createTraffic, type Traffic } from './traffic.ts';
 import { show, waitFor } from './waiting.ts';
@@ -54,6 +58,8 @@ export interface Scenario extends AsyncDisposable {
     definition: Definition,
     match?: Match<EventOf<Definition>['data']>,
   ): Promise<EventOf<Definition>[]>;
+  /** Puts a consumer behind an inbox, to be given another service's events early, late or twice. */
+  inbox(consumer: ConsumerLambda, options?: TestInboxOptions): TestInbox;
   /** Moves the outbox's clock on, so that delayed events fall due. */
   advanceTime(by: Delay): void;
   /** Deletes the tables and puts the variables back. `await using` calls it. */
@@ -105,6 +111,12 @@ function stepsOn(traffic: Traffic, timeoutMs: number): Steps {
 
   return {
     stimulate,
+    inbox: (consumer, options) =>
+      createTestInbox(consumer, options, {
+        waits: dynamoWaits(connection.table as DynamoTable),
+        clock: connection.clock,
+        run: (work) => work({ connection }),
+      }),
     events: events as Steps['events'],
     publish: (definition, data, options) => emitAlone(connection, definition, data, options),
 

@@ -5,11 +5,13 @@ import { ENV } from '../runtime/environment.ts';
 import type { Commit, CommitOutcome } from '../store/commit.ts';
 import type { StoreOverrides } from '../store/connect.ts';
 import { memoryPayloads, memoryStore } from '../store/memory/store.ts';
+import { memoryWaits } from '../store/memory/waits.ts';
 import { isInstanceWrite, withInstances } from '../store/sagas/memory.ts';
 import type { EmitOptions } from '../write/transaction.ts';
 import { type Match, matches } from './match.ts';
 import { type RecordedWrite, type Recording, toRecordedWrite, toRecording } from './recording.ts';
 import { deliverMessage, emitAlone, runWith, watched } from './surroundings.ts';
+import { createTestInbox, type TestInbox, type TestInboxOptions } from './test-inbox.ts';
 
 export interface RunOptions {
   /** The kit evaluates no conditions. A write that matches this fails its own. */
@@ -33,13 +35,17 @@ export interface UnitKit {
     data: EventInput<Definition>,
     options?: EmitOptions & RunOptions,
   ): Promise<Recording<void>>;
+  /** Puts a consumer behind an inbox, to be given another service's events early, late or twice. */
+  inbox(consumer: ConsumerLambda, options?: TestInboxOptions): TestInbox<Recording<void>>;
 }
 
 /** With the log unread, a consumer handles the one event that it is given, and none of the past. */
 const CONSUMER_ENV = { [ENV.subscription]: 'test', [ENV.readLog]: 'false' };
 
 export function createUnitKit(): UnitKit {
-  const memory = { ...withInstances(memoryStore()), payloads: memoryPayloads(), clock: systemClock, origin: 'memory' };
+  const store = memoryStore();
+  const waits = memoryWaits(store.table);
+  const memory = { ...withInstances(store), payloads: memoryPayloads(), clock: systemClock, origin: 'memory' };
 
   const record = async <Result>(
     work: (overrides: StoreOverrides) => Promise<Result>,
@@ -62,6 +68,8 @@ export function createUnitKit(): UnitKit {
     given: async (definition, data, options) => void (await emitAlone(memory, definition, data, options)),
 
     run: (work, options) => record((overrides) => runWith(overrides, work), options),
+
+    inbox: (consumer, options) => createTestInbox(consumer, options, { waits, clock: systemClock, run: record }),
 
     async deliver(consumer, definition, data, options) {
       let body = '';

@@ -9,10 +9,11 @@ import { serve } from '../../lib/local/dev/serve.ts';
 import { type Session, withSession } from '../../lib/local/dev/session.ts';
 import { LOCAL } from '../../lib/local/paths.ts';
 import { SetupError } from '../../lib/local/setup-error.ts';
+import { SHIPPING_APP, showShipments } from './shipping.ts';
 import { asShop, SHOP_APP } from './shop.ts';
 
 /** They share one emulator, and are deployed in this order. */
-const APPS = [SHOP_APP];
+const APPS = [SHOP_APP, SHIPPING_APP];
 
 const { once, port } = new Command('npm start --')
   .description('Deploys the example shop to a local AWS emulator, follows an order through it, and keeps serving.')
@@ -23,8 +24,10 @@ const { once, port } = new Command('npm start --')
 
 async function tourAndServe(session: Session): Promise<void> {
   const { signal } = session;
-  const shop = asShop(session.deployed().stacks[0]);
-  await Promise.race([runTour(shop, { report: (text) => print(text.split('\n')), signal }), next(signal, 'abort')]);
+  const [shopStack, shipping] = session.deployed().stacks;
+  const shop = asShop(shopStack);
+  const progress = { report: (text: string) => print(text.split('\n')), signal };
+  await Promise.race([runTour(shop, progress, () => showShipments(shipping, progress)), next(signal, 'abort')]);
   signal.throwIfAborted();
   if (once) return;
   print(['', `The shop is at ${shop.apiUrl}`]);

@@ -44,6 +44,8 @@ describe('an inbox', () => {
     expect(template.variables('Trusting')).toEqual({
       OUTBOX_INBOX_TABLE: '<InboxTable>',
       OUTBOX_INBOX_NAME: 'Service/Inbox',
+      OUTBOX_GRACE_SECONDS: '60',
+      OUTBOX_MAX_WAITING_PER_KEY: '1000',
       OUTBOX_SUBSCRIPTION: 'Trusting',
       OUTBOX_QUEUE_URL: '<InboxSubscriptionTrustingQueue>',
       OUTBOX_EVENT_TYPES: 'order.*',

@@ -71,7 +71,7 @@ export async function listening() {
   const handler = listener();
 
   return {
-    ...{ ...fixture, listener, handler, tableName },
+    ...{ ...fixture, listener, handler, tableName, stack: stack.stackName },
     operations: createOperations({ stack: stack.stackName }),
     watch: () => createWatcher()({}),
 

@@ -8,6 +8,7 @@ import { systemClock } from '../../lib/runtime/clock.ts';
 import { ENV } from '../../lib/runtime/environment.ts';
 import { connector } from '../../lib/store/connect.ts';
 import { dynamoMarks } from '../../lib/store/dynamo/inbox/marks.ts';
+import { outbox } from '../cli/outbox.ts';
 import { at, deliver, itemKeyOf, MINUTE, message } from '../consume/fixture.ts';
 import { loadRelease } from '../support/release.ts';
 import { createOutboxTable } from '../support/resources.ts';
@@ -259,4 +260,18 @@ test.each([
 test('what needs a log is refused on a stack with only an inbox', async () => {
   await expect(operations.flush()).rejects.toThrow('This needs an outbox');
   expect(await operations.topology()).toMatchObject({ routes: [], subscriptions: [{ name: 'test' }] });
+});
+
+test('the command lists a wait, shows its key, and releases it', async () => {
+  const key = newKey();
+  const [, two] = await later(() => produce(key, [Packed, Weighed]));
+  await give([two]);
+  const run = (...args) => outbox([...args, '--stack', inbox.stack]);
+  expect((await run('waits', 'list')).stdout).toMatch(new RegExp(`test +${key} +test/writer +2 +1 \\(order.packed\\)`));
+  expect((await run('events', key)).stdout).toContain('test waits for event 1 (order.packed)');
+  expect((await run('status')).stdout).toContain('early events on 1 key');
+  const release = ['waits', 'release', '--key', key, '--reason', 'Lost.'];
+  expect((await run(...release)).stderr).toContain('Add --yes');
+  expect((await run(...release, '--yes')).stdout).toContain('Released 1 key.');
+  expect(await handedBack()).toContain(two);
 });

@@ -69,6 +69,9 @@ test('a filter, a dry run and a skip touch only what they name', async () => {
   const skipped = await operations.skip({ all: true, reason: ' sent by hand ', confirmed: plan.events });
   expect(skipped).toMatchObject({ events: [{ id: a2 }], sweep: { published: 2 } });
   expect(numbers(broker.published, 'a')).toEqual([1, 3, 4]);
+  // Another service's listener must wait for event 1 in its place.
+  const { cloudEvent: third } = (await operations.timeline({ key: 'a', data: true })).events[2];
+  expect(third.lasttypes).toBe(`!=2,${Counted.type}=1`);
   expect((await operations.timeline({ key: 'a' })).events[1]).toMatchObject({
     state: 'skipped',
     skipReason: 'sent by hand',

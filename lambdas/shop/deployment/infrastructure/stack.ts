@@ -55,7 +55,8 @@ export class ShopStack extends Stack {
       removalPolicy: props.removalPolicy ?? RemovalPolicy.RETAIN,
     };
 
-    const bus = Destination.eventBus(new EventBus(this, 'Bus'));
+    const eventBus = new EventBus(this, 'Bus');
+    const bus = Destination.eventBus(eventBus);
     const outbox = new Outbox(this, 'Outbox', {
       ...keeping,
       routes: [
@@ -124,6 +125,7 @@ export class ShopStack extends Stack {
     }
 
     new CfnOutput(this, 'ApiUrl', { value: api.url, description: 'Needs requests signed for execute-api' });
+    new CfnOutput(this, 'BusArn', { value: eventBus.eventBusArn });
     new CfnOutput(this, 'OutboxTable', { value: outbox.table.tableName });
   }
 }

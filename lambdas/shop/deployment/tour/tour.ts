@@ -10,7 +10,7 @@ interface Shop {
 }
 
 /** Shows the deployed shop at work. Throws if anything does not arrive. */
-export async function runTour(shop: Shop, progress: Progress): Promise<void> {
+export async function runTour(shop: Shop, progress: Progress, showListeners?: () => Promise<void>): Promise<void> {
   const { report, signal } = progress;
   await using cleanUp = new AsyncDisposableStack();
   const taps = await tapDestinations(shop.resources, cleanUp);
@@ -64,6 +64,7 @@ export async function runTour(shop: Shop, progress: Progress): Promise<void> {
   await waitFor('/products/tea', { stock: 8 });
   await waitFor(`/users/${username}/wallet`, { balanceCents: 500 });
 
+  await showListeners?.();
   report(['\nTo try, in another terminal:', ...thingsToTry(username)].join('\n  '));
 }
 
