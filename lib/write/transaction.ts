@@ -29,12 +29,12 @@ export interface CheckInput extends DeleteInput {
   readonly ConditionExpression: string | undefined;
 }
 
-/** One element of the document client's `TransactItems`. */
+/** One element of the document client's `TransactItems`. ElectroDB's types promise no field, so `add` checks for them. */
 export interface TransactionItem {
-  readonly Put?: PutInput;
-  readonly Update?: UpdateInput;
-  readonly Delete?: DeleteInput;
-  readonly ConditionCheck?: CheckInput;
+  readonly Put?: Partial<PutInput>;
+  readonly Update?: Partial<UpdateInput>;
+  readonly Delete?: Partial<DeleteInput>;
+  readonly ConditionCheck?: Partial<CheckInput>;
 }
 
 export interface WriteOptions {
