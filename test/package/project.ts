@@ -5,8 +5,8 @@ import { inject } from 'vitest';
 import { run } from '../../lib/local/child-process.ts';
 import { ROOT } from '../../lib/local/paths.ts';
 import { pack } from '../../scripts/pack.ts';
+import { codeBlocks, readPage } from '../docs/pages.ts';
 import { oncePerRun } from '../support/deploy.ts';
-import { codeBlocks } from './samples.ts';
 
 export const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
@@ -36,7 +36,7 @@ export function userEnvironment(node = process.execPath): NodeJS.ProcessEnv {
   };
 }
 
-export const guide = () => codeBlocks(readFileSync(join(ROOT, 'docs/getting-started.md'), 'utf8'));
+export const guide = () => codeBlocks(readPage('docs/getting-started.md'));
 
 /** The folder of a project that `cdk init` made, and to which the guide's installs and files were added. */
 export const guideProject = () => oncePerRun('guide', () => followGuide(join(inject('runFolder'), 'guide')));

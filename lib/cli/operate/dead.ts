@@ -49,8 +49,9 @@ export function deadCommand(): Command {
 
 function describePage({ events, cursor, unread }: DeadPage, { advise }: Invocation): string[] {
   const next = 'Fix the cause and run "outbox redrive <id>", or give up with "outbox skip <id> --reason <why>".';
+  const noun = events.every(({ subscription }) => subscription) ? 'dead letter' : 'dead event';
   return paragraphs(deadTable(events), [
-    events.length === 0 ? 'No dead events match.' : `${count(events.length, 'dead event')}. ${advise(next)}`,
+    events.length === 0 ? 'No dead events match.' : `${count(events.length, noun)}. ${advise(next)}`,
     ...(unread > 0
       ? [`About ${unread} more could not be read: they are past the tenth of a key, or another command has them.`]
       : []),

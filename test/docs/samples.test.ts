@@ -1,14 +1,9 @@
-import { globSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ROOT } from '../../lib/local/paths.ts';
-import { compileSamples } from './samples.ts';
+import { compileSamples } from './compile-samples.ts';
+import { manual } from './pages.ts';
 
 test('every TypeScript sample in the manual compiles', () => {
-  const pages = globSync(['*.md', 'docs/**/*.md'], { cwd: ROOT });
-  const { count, errors } = compileSamples(
-    Object.fromEntries(pages.map((page) => [page, readFileSync(join(ROOT, page), 'utf8')])),
-  );
+  const { count, errors } = compileSamples(manual());
   expect(errors).toEqual([]);
   expect(count).toBeGreaterThan(0);
 });

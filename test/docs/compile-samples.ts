@@ -2,17 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { LOCAL, ROOT } from '../../lib/local/paths.ts';
-
-const FENCE = /^( *)```(\w+)[^\n]*\n([\s\S]*?)^\1```/gm;
-
-/** The fenced blocks of a page. One whose first line is a comment such as `// lib/events.ts` has that `file`. */
-export function codeBlocks(markdown: string) {
-  return [...markdown.matchAll(FENCE)].map((match) => {
-    const [, , language, code = ''] = match;
-    const file = /^ *\/\/ ((?:[\w-]+\/)*[\w.-]+\.ts)\r?\n/.exec(code)?.[1];
-    return { language, code, file, firstLine: markdown.slice(0, match.index).split('\n').length + 1 };
-  });
-}
+import { codeBlocks } from './pages.ts';
 
 /** Compiles each TypeScript block as a module. Blocks of one page can import those that name their file. */
 export function compileSamples(pages: Record<string, string>) {
