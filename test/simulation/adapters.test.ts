@@ -27,11 +27,9 @@ function breakDynamoDb(random, tableName, state) {
   const strike = (call) => {
     const { input } = call;
     const read = input.RequestItems?.[tableName] ?? (input.TableName === tableName && input);
-    // An eventually consistent read may be of any age, so it is given the table as it was at first.
-    if (READS.includes(call.operation) && read && !read.ConsistentRead && !read.IndexName) {
+    // The emulator is never stale, so a read that AWS could answer with an old item is noted instead.
+    if (READS.includes(call.operation) && read && !read.ConsistentRead && !read.IndexName)
       state.staleReads.push(call.operation);
-      return json({ Responses: {}, Items: [] });
-    }
     if (state.calm || !JSON.stringify(input).includes(tableName) || !random.chance(0.15)) return undefined;
     const name = random.pick(Object.keys(faults));
     seen[name] = (seen[name] ?? 0) + 1;
