@@ -6,7 +6,6 @@ import { ENV } from '../../runtime/environment.ts';
 import { DIMENSION, WATCHER_METRICS } from '../../telemetry/metric-names.ts';
 import { allow } from '../access/allow.ts';
 import { limitEnvironment } from '../access/function-environment.ts';
-import { grantKey } from '../access/keys.ts';
 import { DEFAULTS } from '../defaults.ts';
 import { type Alarms, inWords, PATIENCE } from '../monitoring/alarms.ts';
 import { metricsWith } from '../monitoring/metrics.ts';
@@ -44,14 +43,11 @@ export class Watcher extends OutboxFunction {
     return metric(WATCHER_METRICS[name], name === 'watches' ? Stats.SUM : Stats.MAXIMUM);
   }
 
-  /** Both the watcher and the consumer turn a waiting event back into a message. */
+  /** It wakes a waiting event by putting it back in its queue. */
   add({ plan, queue }: QueueSubscription): void {
     this.#queues[plan.name] = queue.queueUrl;
     this.handler.addEnvironment(ENV.inboxQueues, Stack.of(this).toJsonString({ ...this.#queues }));
-    for (const sender of [this.handler, plan.handler]) {
-      allow(sender, 'sqs', ['SendMessage'], [queue.queueArn]);
-      grantKey(queue.encryptionMasterKey, sender);
-    }
+    allow(this.handler, 'sqs', ['SendMessage'], [queue.queueArn]);
   }
 
   addAlarms(alarms: Alarms, scope: Construct): void {
