@@ -63,11 +63,11 @@ describe('on a stack with only an inbox', async () => {
     const mend = faults.on('DescribeRule', awsError('AccessDeniedException', 'Not authorized to perform: kms:Decrypt'));
     expect(await examine(stack)).toMatchObject({
       healthy: true,
-      notes: matching(/^subscription bus: .* is encrypted.*kms:Decrypt/),
+      notes: matching(/^watcher: The default bus is encrypted/, /^subscription bus: .* is encrypted.*kms:Decrypt/),
     });
     mend();
     faults.on('DescribeRule', awsError('AccessDeniedException', 'Not authorized to perform: events:DescribeRule'));
-    expect(await examine(stack)).toMatchObject({ healthy: false, problems: matching(/grantOperate/) });
+    expect(await examine(stack)).toMatchObject({ healthy: false, problems: matching(/grantOperate/, /grantOperate/) });
   });
 
   it('finds a filter, a policy and a subscription that were changed by hand', async () => {
