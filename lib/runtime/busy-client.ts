@@ -1,3 +1,4 @@
+import { createHash, createHmac, type Hash } from 'node:crypto';
 import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from './aws-calls.ts';
 
@@ -17,19 +18,37 @@ type Signals = WeakMap<object, AbortSignal | undefined>;
 /** The calls that carry a batch. Their inputs hold only texts, lists and maps, which JSON carries as they are. */
 const PLAIN_JSON_CALLS: ReadonlySet<string> = new Set(['PutEvents', 'BatchGetItem', 'BatchExecuteStatement']);
 
+/** For signing. Node 24 takes a key as text eight times faster than as bytes, which is how the SDK's class gives it. */
+class Sha256 {
+  readonly #hash: Hash | ReturnType<typeof createHmac>;
+
+  constructor(secret?: string | ArrayBuffer | ArrayBufferView) {
+    const key = secret === undefined ? undefined : Buffer.from(secret as Uint8Array).toString('hex');
+    this.#hash = key === undefined ? createHash('sha256') : createHmac('sha256', key, { encoding: 'hex' });
+  }
+
+  update(data: string | ArrayBuffer | ArrayBufferView): void {
+    this.#hash.update(data as Uint8Array);
+  }
+
+  async digest(): Promise<Uint8Array> {
+    return this.#hash.digest();
+  }
+}
+
 /**
  * An SDK client for thousands of calls a second, which is made when it is first needed. Most of a relay's CPU time goes
  * on work that the SDK repeats for each call, and this spares what it can. Its commands must add no middleware.
  */
 export function busyClient<Client extends { send: unknown }>(
-  create: (config: ReturnType<typeof clientConfig> & { cacheMiddleware: true }) => Client,
+  create: (config: ReturnType<typeof clientConfig> & { cacheMiddleware: true; sha256: typeof Sha256 }) => Client,
 ): Pick<Client, 'send'> {
   const signals: Signals = new WeakMap();
   let client: SdkClient | undefined;
 
   const send = (command: { input: object }, options?: { abortSignal?: AbortSignal }): Promise<unknown> => {
     if (!client) {
-      client = create({ ...clientConfig(), cacheMiddleware: true }) as unknown as SdkClient;
+      client = create({ ...clientConfig(), cacheMiddleware: true, sha256: Sha256 }) as unknown as SdkClient;
       carrySignals(client, signals);
       keepSigner(client);
       fixUserAgent(client);
