@@ -43,7 +43,10 @@ export function createTraffic(base: Connection, subscribers: readonly Subscriber
   const queue: Delivery[] = [];
   const arrived: CloudEvent[] = [];
   const failures: DeliveryFailure[] = [];
-  const connection = watched(base, ({ events }) => unpublished.push(...events));
+  const connection = watched(base, ({ events, cancellations = [] }) => {
+    // A cancelled event is never published, so it must not be waited for.
+    unpublished = [...unpublished.filter(({ log }) => !cancellations.some((each) => each.log === log)), ...events];
+  });
   const broker: Publisher = {
     name: 'scenario',
     async publish(messages) {
