@@ -13,11 +13,12 @@ import { refused, unused } from '../cdk/deployed/policies.ts';
 import { watchStack } from '../cdk/deployed/watched-stack.ts';
 import { discrepancies, readBooks, readPages } from '../shop/books.ts';
 import { httpClient } from '../shop/clients.ts';
+import { giftDiscrepancies, raceGifts } from '../shop/gift-race.ts';
 import { deployShop } from '../support/deploy.ts';
 
 // One deployment serves all these tests, in order. Each function's AWS calls are recorded for the last one.
 // No order may time out while they compare states.
-const deployed = await deployShop({ context: { orderTimeoutSeconds: '3600' } });
+const deployed = await deployShop({ context: { orderTimeoutSeconds: '3600', giftTimeoutSeconds: '3600' } });
 const stack = await watchStack(deployed);
 afterAll(() => stack.close());
 
@@ -177,10 +178,26 @@ test('replaying any other subscription reserves, charges and awards nothing twic
   expect(await busyQueues('DeadLetters')).toEqual([]);
 });
 
+test('50 gifts at once, some refused at each step, leave stock and money exact', async () => {
+  const race = await raceGifts(shop, openAccount);
+  await eventually(() => giftDiscrepancies(shop, race)).toEqual([]);
+  await eventually(() => busyQueues('Queue')).toEqual([]);
+  expect(await giftDiscrepancies(shop, race)).toEqual([]);
+  expect(await busyQueues('DeadLetters')).toEqual([]);
+  expect(await operations.listSagas()).toMatchObject({ instances: [] });
+  await expect(operations.replay({ subscription: 'gifts' })).rejects.toThrow('runs the saga shop.gift');
+});
+
 test('the tour of `npm start` shows both destinations and both endings', async () => {
   const lines = [];
   await runTour(deployed, { report: (line) => lines.push(line), signal });
-  for (const words of ['Received from SNS', 'Received from EventBridge', '"completed"', 'shop.stock.released']) {
+  for (const words of [
+    'Received from SNS',
+    'Received from EventBridge',
+    '"completed"',
+    'shop.stock.released',
+    'unknown-recipient',
+  ]) {
     expect(lines.join('\n')).toContain(words);
   }
 });
@@ -228,7 +245,7 @@ test("each shop function's calls are allowed by its role, which grants no more o
   await eventually(async () => (await shop.get('/failing-events/iam')).applied).toHaveLength(1);
 
   const functions = stack.functions.filter((id) => !id.startsWith('Outbox'));
-  expect(functions).toHaveLength(15);
+  expect(functions).toHaveLength(17);
   for (const id of functions) {
     const { calls } = stack.recorders[id];
     expect(calls.length, id).toBeGreaterThan(0);
