@@ -3,7 +3,7 @@ import {
   DescribeStacksCommand,
   paginateListStackResources,
 } from '@aws-sdk/client-cloudformation';
-import { MANIFEST_DESCRIPTION } from '../../runtime/manifest.ts';
+import { holdsManifest } from '../../runtime/manifest-output.ts';
 
 export interface StackResource {
   /** Such as `AWS::SNS::Topic`. */
@@ -34,9 +34,7 @@ export async function describeWithNested(StackName: string): Promise<DeployedSta
   const stack = {
     stackName: described?.StackName ?? StackName,
     outputs: Object.fromEntries(outputs.map(({ OutputKey, OutputValue = '' }) => [OutputKey, OutputValue])),
-    manifestKeys: outputs.flatMap(({ Description, OutputKey = '' }) =>
-      Description === MANIFEST_DESCRIPTION ? OutputKey : [],
-    ),
+    manifestKeys: outputs.filter(holdsManifest).map(({ OutputKey = '' }) => OutputKey),
     resources,
   };
   const nested = ofType(stack, 'AWS::CloudFormation::Stack').map(({ physicalId }) => describeWithNested(physicalId));

@@ -3,12 +3,12 @@ import { OutboxError } from '../../events/errors.ts';
 import { callOptions } from '../../runtime/aws-calls.ts';
 import {
   type InboxManifest,
-  MANIFEST_DESCRIPTION,
   MANIFEST_VERSION,
   type Manifest,
   type OutboxManifest,
   type SubscriptionManifest,
 } from '../../runtime/manifest.ts';
+import { holdsManifest } from '../../runtime/manifest-output.ts';
 
 /** One outbox or inbox, as its stack's outputs describe it. */
 export interface Deployed {
@@ -20,9 +20,7 @@ export interface Deployed {
 
 export async function findDeployed(client: CloudFormationClient, name: string, id?: string): Promise<Deployed[]> {
   const { Outputs = [], StackName = name, StackStatus, CreationTime } = await describeStack(client, name);
-  const manifests = Outputs.filter(({ Description }) => Description === MANIFEST_DESCRIPTION).map(
-    ({ OutputValue = '' }) => JSON.parse(OutputValue) as Manifest,
-  );
+  const manifests = Outputs.filter(holdsManifest).map(({ OutputValue = '' }) => JSON.parse(OutputValue) as Manifest);
   if (manifests.some(({ version }) => version > MANIFEST_VERSION)) {
     throw invalid(`Stack ${StackName} was deployed with a newer dynamodb-outbox. Upgrade this one.`);
   }

@@ -8,6 +8,7 @@ import { DynamoDBClient, UpdateTimeToLiveCommand } from '@aws-sdk/client-dynamod
 import { App, type Stack } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
 import { afterAll, expect, vi } from 'vitest';
+import { holdsManifest } from '../../../lib/runtime/manifest-output.ts';
 import { uniqueName } from '../../support/resources.ts';
 import { newStack } from '../stacks.ts';
 
@@ -40,9 +41,7 @@ export async function deployWiring(stack: Stack) {
   const deployed = await vi.waitUntil(settled, { timeout: 60_000, interval: 200 });
   expect(deployed.StackStatus, deployed.StackStatusReason).toBe('CREATE_COMPLETE');
 
-  const manifests = (deployed.Outputs ?? [])
-    .filter(({ Description }) => Description)
-    .map(({ OutputValue }) => JSON.parse(OutputValue));
+  const manifests = (deployed.Outputs ?? []).filter(holdsManifest).map(({ OutputValue }) => JSON.parse(OutputValue));
   // The emulator's CloudFormation drops a table's TTL.
   for (const { tableName: TableName } of manifests.filter((each) => each.tableName && !each.originalTableName)) {
     const TimeToLiveSpecification = { Enabled: true, AttributeName: 'ttl' };
