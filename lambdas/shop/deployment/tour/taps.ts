@@ -13,6 +13,7 @@ import {
   DeleteQueueCommand,
   GetQueueAttributesCommand,
   ReceiveMessageCommand,
+  SetQueueAttributesCommand,
   SQSClient,
 } from '@aws-sdk/client-sqs';
 import { TourError } from './progress.ts';
@@ -57,6 +58,7 @@ export async function tapDestinations(
 async function tapTopic(TopicArn: string, cleanUp: AsyncDisposableStack): Promise<Tap> {
   const sns = new SNSClient({});
   const queue = await createQueue(TopicArn.endsWith('.fifo'), cleanUp);
+  await letSend(queue, 'sns', TopicArn);
   const { SubscriptionArn } = await sns.send(
     new SubscribeCommand({
       TopicArn,
@@ -74,7 +76,8 @@ async function tapBus(EventBusName: string, cleanUp: AsyncDisposableStack): Prom
   const queue = await createQueue(false, cleanUp);
   const Rule = queue.name;
   const EventPattern = JSON.stringify({ source: [{ prefix: '' }] });
-  await events.send(new PutRuleCommand({ EventBusName, Name: Rule, EventPattern }));
+  const { RuleArn = '' } = await events.send(new PutRuleCommand({ EventBusName, Name: Rule, EventPattern }));
+  await letSend(queue, 'events', RuleArn);
   await events.send(new PutTargetsCommand({ EventBusName, Rule, Targets: [{ Id: 'tap', Arn: queue.arn }] }));
   cleanUp.defer(async () => {
     await events.send(new RemoveTargetsCommand({ EventBusName, Rule, Ids: ['tap'] }));
@@ -95,6 +98,19 @@ async function createQueue(
   cleanUp.defer(async () => void (await sqs.send(new DeleteQueueCommand({ QueueUrl }))));
   const { Attributes } = await sqs.send(new GetQueueAttributesCommand({ QueueUrl, AttributeNames: ['QueueArn'] }));
   return { name, url: QueueUrl, arn: Attributes?.QueueArn ?? '' };
+}
+
+/** A queue takes nothing from a topic or a rule that its policy does not name. */
+async function letSend(queue: Record<'url' | 'arn', string>, service: string, sourceArn: string): Promise<void> {
+  const Statement = {
+    Effect: 'Allow',
+    Principal: { Service: `${service}.amazonaws.com` },
+    Action: 'sqs:SendMessage',
+    Resource: queue.arn,
+    Condition: { ArnEquals: { 'aws:SourceArn': sourceArn } },
+  };
+  const Policy = JSON.stringify({ Version: '2012-10-17', Statement: [Statement] });
+  await new SQSClient({}).send(new SetQueueAttributesCommand({ QueueUrl: queue.url, Attributes: { Policy } }));
 }
 
 function tap(destination: string, QueueUrl: string, unwrap: (body: string) => TappedEvent): Tap {
