@@ -19,7 +19,7 @@ test('puts the source, the type and the stored text', async () => {
   expect(aws.calls('PutEvents')[0].input.Entries).toEqual([
     { EventBusName: bus.name, Source: 'test/relay', DetailType: 'test.noted', Detail: record.dynamodb.NewImage.body.S },
   ]);
-  expect(await namesIn(bus.queue)).toEqual(['a1']);
+  expect(await namesIn(bus.queue, 1)).toEqual(['a1']);
 });
 
 test('packs ten to a call and fewer by bytes, and checks the bus once for all', async () => {

@@ -31,7 +31,7 @@ test('any key, or none, makes a group that FIFO takes, and a key keeps its group
   const keys = ['with space', 'é', '🎉', 'k'.repeat(200), `${'k'.repeat(199)}!`, 'with space', null];
   await outbox.transaction((tx) => keys.map((key, index) => tx.emit(Noted, { name: `n${index}` }, { key })));
   expect(await relay(await newRecords())).toEqual([]);
-  expect(await namesIn(queue)).toHaveLength(keys.length);
+  expect(await namesIn(queue, keys.length)).toHaveLength(keys.length);
   const groups = Object.fromEntries(
     entries()
       .flat()
@@ -91,7 +91,7 @@ test('a message that a transform makes undeliverable is dead, not silently disca
     transform: (message) => ({ ...message, ...changes[message.key] }),
   });
   await relay(await write(['a1', 'b1', 'c1']));
-  expect([await states(['a1', 'b1', 'c1']), await namesIn(queue)]).toEqual([['dead', 'dead', 'published'], ['c1']]);
+  expect([await states(['a1', 'b1', 'c1']), await namesIn(queue, 1)]).toEqual([['dead', 'dead', 'published'], ['c1']]);
 });
 
 test('an answer that leaves an entry out has not published it', async () => {

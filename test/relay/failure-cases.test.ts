@@ -4,7 +4,7 @@ import { eventBridgePublisher, snsPublisher } from 'dynamodb-outbox/relay';
 import { describe, expect, test } from 'vitest';
 import { awsError, hang, injectFaults, loseResponse, refuseEntries } from '../support/faults.ts';
 import { bodies, createBucket, createBus, createQueue, createTopic, drain, uniqueName } from '../support/resources.ts';
-import { DAY, Noted, nameIn, namesIn, ofKey, output, ownPublisher, range, setUp } from './fixture.ts';
+import { DAY, deliveredTo, Noted, nameIn, namesIn, ofKey, output, ownPublisher, range, setUp } from './fixture.ts';
 
 const aws = await injectFaults();
 
@@ -39,7 +39,12 @@ describe.each([
 ])('relaying to %s', (_, { operation, passing, content, wholeCall, outage, open }) => {
   const start = async (options = {}) => {
     const { publisher, queue } = await open();
-    return { ...(await setUp(publisher, options)), queue, arrived: () => namesIn(queue) };
+    // Only a FIFO topic delivers in the order that it was given.
+    const arrived = async (count: number) => {
+      const names = await namesIn(queue, count);
+      return queue.name.endsWith('.fifo') ? names : names.sort();
+    };
+    return { ...(await setUp(publisher, options)), queue, arrived };
   };
   const sent = () => aws.calls(operation).flatMap(({ entries }) => entries.map(nameIn));
   const refusing = (name: string, verdict: typeof passing) =>
@@ -50,7 +55,7 @@ describe.each([
     const [one, two, three] = await write(['a1', 'a2', 'a3']);
     expect(await relay([two, three, one])).toEqual([]);
     expect(sent()).toEqual(['a1', 'a2', 'a3']);
-    expect(await arrived()).toEqual(['a1', 'a2', 'a3']);
+    expect(await arrived(3)).toEqual(['a1', 'a2', 'a3']);
   });
 
   test('and so they are in three invocations, once each', async () => {
@@ -58,7 +63,7 @@ describe.each([
     const [one, two, three] = await write(['a1', 'a2', 'a3']);
     for (const record of [two, three, one]) expect(await relay([record])).toEqual([]);
     expect(sent()).toEqual(['a1', 'a2', 'a3']);
-    expect(await arrived()).toEqual(['a1', 'a2', 'a3']);
+    expect(await arrived(3)).toEqual(['a1', 'a2', 'a3']);
   });
 
   test('an entry that is refused once is retried, and the later ones wait for it', async () => {
@@ -66,7 +71,7 @@ describe.each([
     aws.on(operation, refusing('a2', passing), { times: 1 });
     expect(await relay(await write(FIVE))).toEqual([]);
     expect(sent()).toEqual(['a1', 'a2', 'a2', 'a3', 'a4', 'a5']);
-    expect(await arrived()).toEqual(FIVE);
+    expect(await arrived(5)).toEqual(FIVE);
     expect(await status('a2')).toMatchObject({ attempts: 2, lastError: expect.stringContaining(passing.code) });
   });
 
@@ -78,7 +83,7 @@ describe.each([
     expect(await relay(records)).toEqual([]);
     await sweep();
 
-    expect((await arrived()).sort()).toEqual(['a1', 'b1', 'b2', 'b3']);
+    expect((await arrived(4)).sort()).toEqual(['a1', 'b1', 'b2', 'b3']);
     expect(ofKey('a', sent())).toEqual(['a1', 'a2']);
     expect(await states(FIVE)).toEqual(['published', 'dead', 'pending', 'pending', 'pending']);
     expect(bodies(await drain(deadLetters))).toMatchObject([
@@ -95,7 +100,7 @@ describe.each([
     aws.on(operation, (call) => (call.entries.map(nameIn).includes('b1') ? wholeCall(call) : undefined));
     expect(await relay(await write(['a1', 'b1', 'c1']))).toEqual([]);
     expect(aws.calls(operation)[0].entries).toHaveLength(3);
-    expect((await arrived()).sort()).toEqual(['a1', 'c1']);
+    expect((await arrived(2)).sort()).toEqual(['a1', 'c1']);
     expect(await status('b1')).toMatchObject({ state: 'dead' });
   });
 
@@ -104,13 +109,13 @@ describe.each([
     const records = await write(['a1', 'a2', 'a3', 'a4', 'b1', 'b2']);
     const mend = aws.on(operation, (call) => (call.entries.map(nameIn).includes('a3') ? hang(call) : undefined));
     expect(await relay(records, 3000)).toEqual(['a3', 'a4']);
-    expect((await arrived()).sort()).toEqual(['a1', 'a2', 'b1', 'b2']);
+    expect((await arrived(4)).sort()).toEqual(['a1', 'a2', 'b1', 'b2']);
     // The function's own deadline ended the call, so even a limit of one attempt does not make it dead.
     expect(await status('a3')).toMatchObject({ state: 'pending', lastError: expect.stringContaining('No answer') });
 
     mend();
     await sweep();
-    expect(await arrived()).toEqual(['a3', 'a4']);
+    expect(await arrived(2)).toEqual(['a3', 'a4']);
   });
 
   test('a lost answer gives a second copy before the next event, never a gap', async () => {
@@ -135,7 +140,10 @@ describe.each([
     const handler = createConsumer({ tableName, subscription: 'reader' })
       .on(Noted, ({ data }) => received.set(data.name, data.text))
       .handler();
-    const Records = (await drain(queue)).map(({ MessageId, Body }) => ({ messageId: MessageId, body: Body }));
+    const Records = (await deliveredTo(queue, texts.length)).map(({ MessageId, Body }) => ({
+      messageId: MessageId,
+      body: Body,
+    }));
     expect(await handler({ Records } as never, {} as never)).toEqual({ batchItemFailures: [] });
     expect(texts.map((text, index) => received.get(`k${index}-1`) === text)).toEqual(texts.map(() => true));
   });
@@ -151,8 +159,9 @@ describe.each([
 
     mend();
     expect(await sweep()).toMatchObject({ published: 5, finished: true });
-    const order = await arrived();
-    expect([...ofKey('a', order), ...ofKey('b', order)]).toEqual(names);
+    for (const order of [sent().slice(-5), await arrived(5)]) {
+      expect([...ofKey('a', order), ...ofKey('b', order)]).toEqual(names);
+    }
   });
 });
 
@@ -186,7 +195,7 @@ test('an event with nine attributes of the user and a trace arrives', async () =
   await damage(record, 'body', { S: JSON.stringify({ ...JSON.parse(record.dynamodb.NewImage.body.S), ...trace }) });
   await relay([record]);
 
-  const messages = await drain(queue);
+  const messages = await deliveredTo(queue, 1);
   expect(bodies(messages)).toMatchObject([trace]);
   expect(Object.keys(messages[0].MessageAttributes ?? {}).sort()).toEqual(['type', ...Object.keys(attributes)]);
 });

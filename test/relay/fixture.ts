@@ -15,7 +15,7 @@ import { connector } from '../../lib/store/connect.ts';
 import { type EventStatus, keyLog } from '../../lib/store/records.ts';
 import type { Entry } from '../support/faults.ts';
 import { output } from '../support/output.ts';
-import { bodies, createOutboxTable, drain } from '../support/resources.ts';
+import { bodies, createOutboxTable, drain, receive } from '../support/resources.ts';
 
 export const MINUTE = 60_000;
 export const DAY = 86_400_000;
@@ -27,8 +27,13 @@ export const Noted = eventOfType('test.noted');
 
 /** Tests name an event by its key and sequence, as in `a1`. */
 export const nameIn = ({ body }: Entry | OutgoingMessage): string => JSON.parse(body).data?.name;
-export const eventsIn = async (queue: { url: string }) => bodies(await drain(queue)).map((body) => body.detail ?? body);
-export const namesIn = async (queue: { url: string }) => (await eventsIn(queue)).map(({ data }) => data.name);
+/** A topic or a bus delivers after it has answered. So this waits for `count` messages, and then takes any others. */
+export const deliveredTo = async (queue: { url: string }, count: number) => [
+  ...(await receive(queue, count)),
+  ...(await drain(queue)),
+];
+export const namesIn = async (queue: { url: string }, count: number) =>
+  bodies(await deliveredTo(queue, count)).map((body) => (body.detail ?? body).data.name);
 export const ofKey = (key: string, names: string[]) => names.filter((name) => name.replace(/\d+$/, '') === key);
 
 /** Moves the time of day forward. Timers stay real. */

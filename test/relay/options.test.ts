@@ -34,7 +34,7 @@ test("the construct's settings become publishers, routes and policies", async ()
   vi.stubEnv('OUTBOX_RELAY', JSON.stringify({ destinations, routes, retentionMs: 'forever' }));
   const { write, relay, status } = await setUp([], optionsFromEnvironment());
   await relay([...(await write(['a1'])), ...(await write(['a2'], { event: eventOfType('public.news') }))]);
-  expect([await namesIn(topic.queue), await namesIn(bus.queue)]).toEqual([['a1', 'a2'], ['a2']]);
+  expect([await namesIn(topic.queue, 2), await namesIn(bus.queue, 1)]).toEqual([['a1', 'a2'], ['a2']]);
   expect(await status('a1')).toMatchObject({ state: 'published', expiresAt: undefined });
 });
 
