@@ -13,21 +13,31 @@ declare module 'vitest' {
   }
 }
 
-/** Gives each run an emulator of its own. Workers start after this, and so inherit the sealed environment. */
-export default async function setup(project: TestProject) {
-  const emulator = await openEmulator({ report: console.log, logFolder: process.env.EMULATOR_LOG_FOLDER }).catch(
-    (error) => {
-      if (!(error instanceof SetupError)) throw error;
-      // Vitest would bury the message under "No test files found" and a stack.
-      console.error(error.message);
-      process.exit(1);
-    },
-  );
-  sealEnvironment(emulator.endpoint);
+/**
+ * Gives each run an emulator of its own. Workers start after this, and so inherit the sealed environment.
+ * If the emulator has `problems()`, any that it gives at the end fail the run.
+ */
+export const setUpWith = (open) => async (project: TestProject) => {
   const runFolder = await mkdtemp(join(tmpdir(), 'outbox-tests-'));
+  const removeFolder = () => rm(runFolder, { recursive: true, force: true });
+  const options = { report: console.log, logFolder: process.env.EMULATOR_LOG_FOLDER };
+  const emulator = await open(options, runFolder).catch(async (error) => {
+    await removeFolder();
+    if (!(error instanceof SetupError)) throw error;
+    // Vitest would bury the message under "No test files found" and a stack.
+    console.error(error.message);
+    process.exit(1);
+  });
+  sealEnvironment(emulator.endpoint);
   project.provide('runFolder', runFolder);
   return async () => {
     await emulator.stop();
-    await rm(runFolder, { recursive: true, force: true });
+    for (const problem of emulator.problems?.() ?? []) {
+      console.error(problem);
+      process.exitCode = 1;
+    }
+    await removeFolder();
   };
-}
+};
+
+export default setUpWith(openEmulator);

@@ -18,12 +18,20 @@ export interface Progress {
 export interface PythonOptions extends Progress {
   /** Where the environment is kept. By default, in the checkout. */
   readonly cacheFolder?: string;
+  /** By default, the first that is new enough for MiniStack. */
+  readonly base?: Python;
+}
+
+export interface Python {
+  readonly command: string;
+  /** As `--version` prints it. */
+  readonly version: string;
 }
 
 /** Returns the interpreter of a private environment that holds the requirements, and makes it on first use. */
 export async function privatePython(name: string, requirements: string, options: PythonOptions = {}): Promise<string> {
   const { report, signal, cacheFolder = LOCAL } = options;
-  const { command, version } = await findPython();
+  const { command, version } = options.base ?? (await findPython());
   const digest = createHash('sha256')
     .update(version)
     .update(await readFile(requirements));
@@ -57,7 +65,7 @@ function interpreter(home: string): string {
   return join(home, 'bin', 'python');
 }
 
-async function findPython(): Promise<{ command: string; version: string }> {
+async function findPython(): Promise<Python> {
   const chosen = process.env.PYTHON;
   const tooOld: string[] = [];
   for (const command of chosen ? [chosen] : COMMANDS) {
