@@ -5,6 +5,7 @@ import { DeleteTopicCommand, SNSClient } from '@aws-sdk/client-sns';
 import { DeleteQueueCommand, SendMessageCommand, SetQueueAttributesCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { createOperations } from 'dynamodb-outbox/operations';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { DEFAULT_ACCOUNT } from '../../lib/local/emulator/environment.ts';
 import { connector } from '../../lib/store/connect.ts';
 import { METRIC_NAMESPACE } from '../../lib/telemetry/metric-names.ts';
 import { refused, unused } from '../cdk/deployed/policies.ts';
@@ -12,6 +13,7 @@ import { startRecorder } from '../cdk/deployed/recorder.ts';
 import { nameOf } from '../cdk/deployed/requests.ts';
 import { watchStack } from '../cdk/deployed/watched-stack.ts';
 import { deployApp } from '../support/deploy.ts';
+import { assume } from '../support/roles.ts';
 
 const [RELAY, SWEEPER, WORKER, BACKFILL] = ['Relay', 'Sweeper', 'Worker', 'Backfill'].map(
   (name) => `Outbox${name}Function`,
@@ -26,7 +28,8 @@ const write = (...emit) => stack.invoke('Writer', { emit });
 
 // Clients keep the endpoint that they first resolve, so from here the operator's are the only ones behind this recorder.
 const operator = await startRecorder();
-const operations = new Proxy(createOperations({ stack: deployed.stackName }), {
+const { credentials } = await assume(`arn:aws:iam::${DEFAULT_ACCOUNT.account}:role/${physical.Operator}`);
+const operations = new Proxy(createOperations({ stack: deployed.stackName, credentials }), {
   get:
     (target, name) =>
     async (...args) => {

@@ -16,8 +16,7 @@ export async function startRecorder() {
     const fault = recorder.fault?.(needed[0], String(body));
     if (fault) return response.writeHead(fault.status).end(fault.body);
     const { expect: _expect, ...headers } = request.headers;
-    const host = new URL(emulator).host;
-    forward(emulator + request.url, { method: request.method, headers: { ...headers, host } }, (answer) =>
+    forward(emulator + request.url, { method: request.method, headers }, (answer) =>
       answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
     )
       .on('error', () => response.destroy())

@@ -1,4 +1,5 @@
 import { CloudFormationClient, GetTemplateCommand } from '@aws-sdk/client-cloudformation';
+import { CloudWatchLogsClient, FilterLogEventsCommand } from '@aws-sdk/client-cloudwatch-logs';
 import {
   DeleteFunctionCommand,
   GetFunctionConfigurationCommand,
@@ -61,12 +62,7 @@ export async function watchStack({ stackName, resources }) {
     async logs(id) {
       const group = template.props(id).LoggingConfig?.LogGroup;
       const logGroupName = group ? physical[group.slice(1, -1)] : `/aws/lambda/${physical[id]}`;
-      const response = await fetch(process.env.AWS_ENDPOINT_URL, {
-        method: 'POST',
-        headers: { 'x-amz-target': 'Logs_20140328.FilterLogEvents', 'content-type': 'application/x-amz-json-1.1' },
-        body: JSON.stringify({ logGroupName }),
-      });
-      const { events = [] } = await response.json();
+      const { events = [] } = await new CloudWatchLogsClient({}).send(new FilterLogEventsCommand({ logGroupName }));
       const lines = events.flatMap(({ message }) => message.split('\n'));
       return lines.filter((line) => /^\{.*\}$/.test(line)).map((line) => JSON.parse(line));
     },
