@@ -1,11 +1,13 @@
-# LocalStack, as an alternative to the embedded emulator. This file has NOT been run: see docs/local.md.
+# LocalStack in Docker, in place of the embedded emulator. This file has NOT been run: see docs/local.md.
 #
 #   LOCALSTACK_AUTH_TOKEN=... docker compose up -d --wait
 #   AWS_ENDPOINT_URL=http://localhost:4566 npm start
 services:
   localstack:
-    # The shop needs a LocalStack plan that includes HTTP APIs (API Gateway v2).
-    image: localstack/localstack-pro
+    # LocalStack looks its own container up by this name, to put each Lambda's container on the same network.
+    container_name: localstack-main
+    # The shop's HTTP API (API Gateway v2) needs a paid plan: Base or above. The release is the one that the tests run.
+    image: localstack/localstack-pro:4.14.0
     ports:
       - 127.0.0.1:4566:4566
     environment:
