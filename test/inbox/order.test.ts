@@ -98,6 +98,15 @@ test('a long wait is measured and named, can be released, and the missing event 
   expect((await operations.status()).healthy).toBe(true);
 });
 
+test('a release frees only the event that waited, and those before it keep their order', async () => {
+  const key = newKey();
+  const [one, two, three] = await later(() => produce(key, [Packed, Packed, Packed]));
+  await give([three]);
+  await operations.releaseWaits({ key, reason: 'Lost.' });
+  expect(await give([two, one, ...(await handedBack())])).toBe(0);
+  expect(await applied(key)).toEqual([1, 2, 3]);
+});
+
 test('a key from before the subscription begins after the grace period, and a late first event is waited for', async () => {
   const [key, raced] = [newKey(), newKey()];
   const [[, second], [late, next]] = await at(-60 * MINUTE, async () => [

@@ -6,7 +6,7 @@ import { age, count, moment, paragraphs } from './words.ts';
 
 const LIST_HELP = `
 Each row is the first event that waits on one key. A missing event that is among the
-subscription's dead letters needs "outbox redrive" or "outbox skip", and no release.
+subscription's dead letters needs a redrive or a skip, and no release.
 
 Examples:
   outbox waits list

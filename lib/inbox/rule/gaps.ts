@@ -32,9 +32,9 @@ export interface Gap {
 /** What has to come before an event. Only the last of each type is named: that one names the others when it comes. */
 export function gapsBefore(listener: Listener, position: Position, event: CloudEvent, sequence: number): Gap[] {
   const { sequence: at = 0, skipped } = position;
-  const { released = 0, delivered } = historyOf(position);
+  const { released, delivered } = historyOf(position);
   const isBetween = (other: number): boolean => other > at && other < sequence;
-  const isGivenUp = (other: number): boolean => other <= released || skipped.includes(other);
+  const isGivenUp = (other: number): boolean => sequence === released || skipped.includes(other);
   const gaps = new Map<number, Gap>();
 
   for (const [type, marked] of typesBefore(event, sequence)) {

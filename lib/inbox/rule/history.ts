@@ -93,7 +93,7 @@ export function afterRestore(position: Position, event: CloudEvent): Position | 
   const marks = Array.from(parseMarks(applied) ?? NO_MARKS, ([type, last]) => [type, Math.min(last, shared)] as const);
   const history: History = {
     ...{ origins: [...ended, { origin }], sources, applied: formatMarks(new Map(marks)) },
-    ...{ delivered: delivered.filter(isShared), released: Math.min(released, shared) || undefined },
+    ...{ delivered: delivered.filter(isShared), released: (isShared(released) && released) || undefined },
   };
   const rewound = isShared(position.sequence ?? 0) ? position : movedTo({ ...position, sequence: shared }, shared);
   return { ...rewound, skipped: position.skipped.filter(isShared), history };

@@ -79,7 +79,7 @@ export async function wake(room: WaitingRoom, key: KeyRef, stopAt = Infinity): P
 export async function release(room: WaitingRoom, { key, position, waiter }: Front, reason: string): Promise<boolean> {
   const { sequence } = waiter;
   const record: Release = { sequence, reason, releasedAt: room.clock.now() };
-  const history = { ...historyOf(position), released: sequence - 1 };
+  const history = { ...historyOf(position), released: sequence };
   if (!(await room.waits.amend(key, { from: position, fence: room.clock.uuid(), history, release: record })))
     return false;
   // A crash here leaves it to the watcher.

@@ -17,7 +17,7 @@ export interface History {
   readonly applied: string;
   /** Sequences that have had their turn, and are in the queue or its dead letters. */
   readonly delivered: readonly number[];
-  /** An operator has said not to wait for events up to this sequence. */
+  /** The event that an operator let go on without what it lacks. Those before it still keep their own order. */
   readonly released?: number;
 }
 

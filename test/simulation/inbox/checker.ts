@@ -21,6 +21,8 @@ export interface Fact {
   /** Its turn came, and it went back to the queue. */
   noted?: boolean;
   applied?: boolean;
+  /** A later event has been applied, and was judged then. A restore can send a skipped event after that. */
+  passed?: boolean;
   /** An operator saw it as a dead letter, and gave it up. */
   givenUp?: boolean;
   released?: boolean;
@@ -72,10 +74,11 @@ export function createChecker(world: World) {
       if (before && !fact.earlier.includes(before) && !isNewHistory)
         violate('reordered', `${nameOf(fact)} was applied after ${nameOf(before)}`);
       const gap = fact.earlier.slice(fact.earlier.findLastIndex(({ applied }) => applied) + 1);
-      for (const missing of gap.filter(({ sentAt }) => sentAt !== undefined)) {
+      for (const missing of gap.filter(({ sentAt, passed }) => sentAt !== undefined && !passed)) {
         if (mayPass(missing, fact)) checker.note('gap passed', missing);
         else violate('reordered', `${nameOf(fact)} overtook ${nameOf(missing)}`);
       }
+      for (const each of gap) each.passed = true;
       fact.applied = true;
       last.set(fact.stream, fact);
     },
