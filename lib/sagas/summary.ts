@@ -1,4 +1,10 @@
-import { type HistoryEntry, hasEnded, type Instance, type SagaStatus } from '../store/sagas/records.ts';
+import {
+  type HistoryEntry,
+  hasEnded,
+  type Instance,
+  type SagaStatus,
+  type StepRecord,
+} from '../store/sagas/records.ts';
 import { currentOf } from './decide/steps.ts';
 import { isStuck } from './decide/verbs.ts';
 
@@ -21,9 +27,14 @@ export interface SagaSummary {
   readonly endedAt?: string;
 }
 
+/** A step is `abandoned` if the instance was closed while it ran. */
+export type StepStatus = 'not-begun' | 'running' | 'abandoned' | NonNullable<StepRecord['end']> | 'to-undo' | 'undone';
+
 export interface SagaInstance<State = unknown> extends SagaSummary {
   /** Undefined before the start. */
   readonly state: State | undefined;
+  /** The steps that it began with, in order. Empty before the start. */
+  readonly steps: readonly { readonly name: string; readonly status: StepStatus }[];
   /** The steps that are still to be undone, in order. */
   readonly toUndo: readonly string[];
   /** Replies that wait for the start, or for their step. */
@@ -54,10 +65,24 @@ export function detailsOf<State>(instance: Instance, state: State | undefined, n
   return {
     ...summaryOf(instance, now),
     state,
+    steps: instance.steps.map((record) => ({ name: record.name, status: statusOf(record, instance) })),
     toUndo: undo ? [undo.step, ...toUndo] : toUndo,
     earlyReplies: early.map(({ id, type }) => ({ id, type })),
     history: history.map((entry) => ({ ...entry, at: toIso(entry.at) })),
   };
+}
+
+function statusOf(record: StepRecord, instance: Instance): StepStatus {
+  const { name, end, undoSent } = record;
+  if (instance.undo?.step === name || instance.toUndo.includes(name)) return 'to-undo';
+  if (undoSent) return 'undone';
+  if (end !== undefined) return end;
+  if (record !== currentOf(instance) || instance.steps.some(hasFailed)) return 'not-begun';
+  return hasEnded(instance) ? 'abandoned' : 'running';
+}
+
+function hasFailed({ end }: StepRecord): boolean {
+  return end === 'failed' || end === 'timed-out';
 }
 
 function stepOf(instance: Instance): string | undefined {

@@ -41,6 +41,24 @@ describe('steps', () => {
     expect(ended.data).toEqual({ id, outcome: 'failed', step: 'flight', reason: 'sold-out' });
   });
 
+  test('each say where they stand, under their current names', async () => {
+    const before = drive();
+    const statuses = async ({ read }) => (await read()).steps.map(({ name, status }) => `${name} ${status}`).join(', ');
+    await before.given(Booked, room.Done, car.Done);
+    expect(await statuses(before)).toBe('room done, car done, flight running, visa not-begun');
+    await before.given(flight.Refused, car.Undone);
+    expect(await statuses(before)).toBe('room to-undo, car undone, flight failed, visa not-begun');
+    const { car: van, ...others } = STEPS;
+    const after = before.deploy(tripOf({ ...others, van: { ...van, formerly: ['car'] } }));
+    await after.given(room.Undone);
+    expect(await statuses(after)).toBe('room undone, van undone, flight failed, visa not-begun');
+
+    const closed = drive();
+    await closed.given(Booked, room.Done);
+    await closed.kit.whenClosed(id, 'withdrawn');
+    expect(await statuses(closed)).toBe('room done, car abandoned, flight not-begun, visa not-begun');
+  });
+
   test('that do not apply are neither run nor undone', async () => {
     const { given, when } = drive(tripOf({ ...STEPS, car: { ...STEPS.car, when: ({ note }) => note === 'drives' } }));
     await given(Booked);

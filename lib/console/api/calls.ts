@@ -5,6 +5,7 @@ import type {
   DelayedPage,
   FoundEvents,
   Operations,
+  SagaPage,
   Status,
   Timeline,
   Topology,
@@ -12,6 +13,7 @@ import type {
 } from '../../operations/index.ts';
 import type { Input } from '../http/input.ts';
 import { deadCalls, type Outcome } from './dead.ts';
+import { type Intervention, type SagaDetails, sagaCalls } from './sagas.ts';
 import { sharedTail, type TailPage } from './shared-tail.ts';
 import { releaseWaits } from './waits.ts';
 
@@ -36,6 +38,8 @@ export interface Calls {
     tail(input: Input): Promise<TailPage>;
     listDelayed(input: Input): Promise<DelayedPage>;
     listWaits(input: Input): Promise<WaitPage>;
+    listSagas(input: Input): Promise<SagaPage>;
+    showSaga(input: Input): Promise<SagaDetails>;
     listDead(input: Input): Promise<DeadPage>;
     showDead(input: Input): Promise<DeadEventDetails[]>;
   };
@@ -45,11 +49,14 @@ export interface Calls {
     skip(input: Input): Promise<Outcome>;
     releaseWaits(input: Input): Promise<{ released: number }>;
     cancelDelayed(input: Input): Promise<CancelReport>;
+    retrySagas(input: Input): Promise<Intervention>;
+    closeSagas(input: Input): Promise<Intervention>;
   };
 }
 
 export function createCalls(operations: Operations, allowActions: boolean, closing: AbortSignal): Calls {
   const dead = deadCalls(operations);
+  const sagas = sagaCalls(operations, MAX_LISTED);
   const tail = sharedTail(operations, closing);
   return {
     reads: {
@@ -75,12 +82,16 @@ export function createCalls(operations: Operations, allowActions: boolean, closi
       tail: (input) => tail(input.optionalCount('after')),
       listDelayed: () => operations.listDelayed({ limit: MAX_LISTED }),
       listWaits: () => operations.listWaits({ limit: MAX_LISTED }),
+      listSagas: sagas.list,
+      showSaga: sagas.show,
       listDead: dead.list,
       showDead: dead.show,
     },
     actions: {
       redrive: dead.redrive,
       skip: dead.skip,
+      retrySagas: sagas.retry,
+      closeSagas: sagas.close,
       releaseWaits: (input) => releaseWaits(operations, input),
       cancelDelayed: (input) =>
         operations.cancelDelayed({

@@ -21,6 +21,7 @@ export function sendUndo(turn: SagaTurn): void {
   instance.undo.attempts++;
   if (undo) {
     send(turn, undo);
+    for (const record of instance.steps) if (record.name === name) record.undoSent = true;
     note(turn, 'undo-sent', name, undo.command?.event.type);
   }
   if (undo?.timeoutMs) setTimer(turn, 'timeout', undo.timeoutMs(turn.state));

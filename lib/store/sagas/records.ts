@@ -18,6 +18,7 @@ export interface StepRecord {
   /** The types of the successes that have come. */
   heard: string[];
   end?: 'done' | 'skipped' | 'failed' | 'timed-out';
+  undoSent?: boolean;
 }
 
 export interface HistoryEntry {

@@ -9,6 +9,8 @@ import { RequestView } from '../views/events/request.tsx';
 import { SearchView } from '../views/events/search.tsx';
 import { TailView } from '../views/events/tail.tsx';
 import { Overview } from '../views/overview/overview.tsx';
+import { SagaView } from '../views/sagas/saga.tsx';
+import { SagasView } from '../views/sagas/sagas.tsx';
 import { DelayedView } from '../views/waiting/delayed.tsx';
 import { InboxView } from '../views/waiting/inbox.tsx';
 
@@ -21,6 +23,10 @@ interface ViewEntry {
 export const VIEWS = new Map<string, ViewEntry>([
   ['', { View: Overview, menu: { label: 'Overview', icon: 'M2 2h5v5H2zM9 2h5v5H9zM2 9h5v5H2zM9 9h5v5H9z' } }],
   ['dead', { View: DeadView, menu: { label: 'Dead events', icon: 'M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01' } }],
+  [
+    'sagas',
+    { View: SagasView, menu: { label: 'Sagas', needs: 'outbox', icon: 'M2 2h4v4H2zM10 10h4v4h-4zM4 6v6h6M6 4h6v6' } },
+  ],
   [
     'delayed',
     {
@@ -36,6 +42,7 @@ export const VIEWS = new Map<string, ViewEntry>([
   ['search', { View: SearchView }],
   ['key', { View: KeyView }],
   ['event', { View: EventView }],
+  ['saga', { View: SagaView }],
   ['request', { View: RequestView }],
 ]);
 
