@@ -1,4 +1,4 @@
-# LocalStack in Docker, in place of the embedded emulator. This file has NOT been run: see docs/local.md.
+# LocalStack in Docker, in place of the embedded emulator. This file has NOT been run: see docs/tested.md.
 #
 #   LOCALSTACK_AUTH_TOKEN=... docker compose up -d --wait
 #   AWS_ENDPOINT_URL=http://localhost:4566 npm start
