@@ -1,6 +1,7 @@
 import { describeError, OutboxError } from '../events/errors.ts';
 import { ENV } from '../runtime/environment.ts';
 import type { InboxConnection } from '../store/inbox/connect.ts';
+import { isRefusal } from '../store/s3/payloads.ts';
 import type { Connection, PayloadStore, Store } from '../store/store.ts';
 import type { PositionStore } from '../store/subscriptions/position-store.ts';
 import type { Writer } from '../write/writer.ts';
@@ -53,13 +54,13 @@ function withoutLog(store: Store): Store {
   };
 }
 
-/** S3 gives one answer for a missing grant and a missing object, unless the caller may list the bucket. */
+/** A listener's remedy for S3's refusal is a grant of its own. */
 async function readPayload(payloads: PayloadStore, address: string): Promise<Uint8Array> {
   try {
     return await payloads.get(address);
-  } catch (cause) {
-    const status = (cause as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
-    if (status !== 403) throw cause;
+  } catch (error) {
+    const { cause } = error as Error;
+    if (!isRefusal(cause)) throw error;
     throw new OutboxError(
       'UNREADABLE_EVENT',
       `Its data is in the producer's bucket. Reading it needs \`payloadBucket\` in inbox.subscribe, and from another account the producer's grantListen or grantReadPayloads. With those, the object is gone. ${describeError(cause)}`,

@@ -1,6 +1,6 @@
 import { type CloudEvent, parseCloudEvent, unreadable } from '../events/cloud-event.ts';
 import { withPayload } from '../events/decode-data.ts';
-import { describeError, OutboxError } from '../events/errors.ts';
+import { OutboxError } from '../events/errors.ts';
 import { hasExpired } from '../events/ordering.ts';
 import { erasedError, isErased } from '../events/tombstone.ts';
 import { backoffMs, sleep } from '../runtime/clock.ts';
@@ -87,16 +87,5 @@ export function readableWireForm(stored: StoredEvent): CloudEvent | undefined {
 /** The event with its data in place, fetched from S3 if it travelled by reference. */
 export async function withData({ payloads }: Connection, wire: CloudEvent): Promise<CloudEvent> {
   if (isErased(wire)) throw erasedError(wire);
-  return wire.dataref === undefined ? wire : withPayload(wire, await payloads.get(wire.dataref).catch(explainRefusal));
-}
-
-/** S3 answers 403 for an object that does not exist too, unless the caller may list the bucket, which no grant allows. */
-function explainRefusal(cause: unknown): never {
-  if ((cause as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode !== 403)
-    throw cause;
-  throw new OutboxError(
-    'UNAVAILABLE',
-    `S3 refused a large event's data (${describeError(cause)}). Either the object is gone, or this role may not read it. Look for its dataref with a role that may list the bucket.`,
-    { cause },
-  );
+  return wire.dataref === undefined ? wire : withPayload(wire, await payloads.get(wire.dataref));
 }

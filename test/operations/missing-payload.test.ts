@@ -9,7 +9,7 @@ test("S3's 403 is taken for neither a missing grant nor a missing object, by a r
   const { place, emit, sweep, operations, counter } = await createStage({ counter: {} });
   const [id] = await emit(Counted, [{ key: 'a', n: 1, text: 'x'.repeat(300_000) }]);
   await sweep();
-  aws.on('GetObject', awsError('AccessDenied', 'Access Denied', 403));
+  aws.on('GetObject', awsError('AccessDenied', `User: ${'arn/'.repeat(80)} is not authorized`, 403));
   const both = /object is gone.* may not read it/;
 
   await expect(Array.fromAsync(createOutbox({ ...place, source: 'test' }).read('a'))).rejects.toThrow(both);
