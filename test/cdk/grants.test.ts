@@ -97,7 +97,9 @@ describe('an alias or a version', () => {
     const { variables, all } = synthesized;
     expect(['Billing', 'Search'].map((id) => variables(id).OUTBOX_SUBSCRIPTION)).toEqual(['billing', 'search']);
     expect(variables('Writer').OUTBOX_TABLE).toBe('<OutboxTable>');
-    const [, toAlias, toVersion] = all('Lambda::EventSourceMapping').map(({ FunctionName }) => FunctionName);
+    const [toAlias, toVersion] = all('Lambda::EventSourceMapping')
+      .filter(({ EventSourceArn }) => EventSourceArn.includes('Subscription'))
+      .map(({ FunctionName }) => FunctionName);
     expect(JSON.stringify(toAlias)).toMatch(/<BillingAliaslive>.*:live/);
     expect(toVersion).toMatch(/^<Search>:<SearchCurrentVersion\w+\.Version>$/);
     expect(manifestsOf(synthesized)[1]).toMatchObject({ functionName: '<Billing>', functionQualifier: 'live' });

@@ -93,7 +93,7 @@ it('takes the first destination that gets all its types, and passes batching on'
   expect(all('SNS::Subscription')).toMatchObject([{ TopicArn: '<Everything>' }]);
   expect(all('SNS::Subscription')[0]).not.toHaveProperty('FilterPolicy');
   expect(props('OutboxSubscriptionauditQueue').VisibilityTimeout).toBe(23);
-  expect(all('Lambda::EventSourceMapping')[1]).toMatchObject({
+  expect(all('Lambda::EventSourceMapping').find(({ FunctionName }) => FunctionName === '<Audit>')).toMatchObject({
     BatchSize: 200,
     MaximumBatchingWindowInSeconds: 5,
     ScalingConfig: { MaximumConcurrency: 4 },

@@ -65,12 +65,14 @@ beforeAll(async () => {
   expect(await write(refusedOnce)).toEqual(expect.any(String));
   await write(refusedOnce);
   for (const id of ['Reader', 'Writer']) expect(await stack.invoke(id, { key: 'a' })).toEqual([300_000]);
+  expect(await stack.invoke('Reader', { trip: 'unknown' })).toBe('none');
   for await (const _ of tail) interruption.abort();
 
-  // Consuming: a gap in a key that is new to the subscription, and a failure that ends as a dead letter.
+  // Consuming: a gap in a key that is new to the subscription, a failure that ends as a dead letter, and one that is final at once.
   await write({ name: 'unwanted', key: 'gap' }, { name: 'keyed', key: 'gap' });
   const [failing] = await write({ name: 'keyed', key: 'failing', fail: true, large: true });
-  await eventually(async () => (await operations.status()).subscriptions.map(({ deadLetters }) => deadLetters), [1, 1]);
+  await write({ name: 'keyed', key: 'hopeless', fail: true });
+  await eventually(async () => (await operations.status()).subscriptions.map(({ deadLetters }) => deadLetters), [2, 2]);
 
   // Relaying: a dead event, and an outage that leaves the sweeper to catch up.
   await write({ name: 'unrouted', key: 'dead' }, { name: 'keyed', key: 'dead' });
@@ -85,8 +87,9 @@ beforeAll(async () => {
   await sqs.send(new SendMessageCommand({ QueueUrl: physical.OutboxStreamFailures, MessageBody: '{}' }));
   const { store } = connector({ tableName: physical.OutboxTable })();
   await store.createClaim('crashed', 1);
-  await operations.flush();
-  expect([await stateOf('outage'), await store.readClaim('crashed')]).toEqual([['published', 'published'], undefined]);
+  // The worker's outage goes on, and a retry of its own can put the key back into backoff during a flush.
+  await eventually(() => operations.flush().then(() => stateOf('outage')), ['published', 'published']);
+  expect(await store.readClaim('crashed')).toBeUndefined();
 
   // Relaying again: after an outage, a key's next event makes the relay catch up without the sweeper.
   recorders[SWEEPER].fault = outage;
@@ -96,13 +99,17 @@ beforeAll(async () => {
   await eventually(() => write({ name: 'keyed', key: 'behind' }).then(() => firstOf('behind')), { state: 'published' });
   recorders[SWEEPER].fault = recorders[WORKER].fault = undefined;
 
-  // Working: a hot key, which the relay hands over.
-  await write(...Array.from({ length: 26 }, () => ({ name: 'keyed', key: 'hot' })));
-  await eventually(() => stateOf('hot'), Array(26).fill('published'));
+  // Working: a hot key, which the relay hands over. It need not if the stream splits the commit, or a sweep comes first.
+  const workerHasSent = () => recorders[WORKER].calls.some(({ action }) => action === 'events:PutEvents');
+  for (let tries = 0; tries < 5 && !workerHasSent(); tries++) {
+    const key = `hot/${tries}`;
+    await write(...Array.from({ length: 30 }, () => ({ name: 'keyed', key })));
+    await eventually(() => stateOf(key), Array(30).fill('published'));
+  }
 
   expect(await operations.showDead(failing)).toMatchObject([{ subscription: 'late' }, { subscription: 'ordered' }]);
   expect(await operations.redrive({ relay: true })).toMatchObject({ sweep: { dead: 1 } });
-  expect((await operations.skip({ all: true, reason: 'test' })).events).toHaveLength(3);
+  expect((await operations.skip({ all: true, reason: 'test' })).events).toHaveLength(5);
   await eventually(() => stateOf('dead'), ['skipped', 'published']);
   expect(await operations.erase({ key: 'a', reason: 'test' })).toMatchObject({ payloads: 1 });
   await operations.replay({ subscription: 'ordered' });
@@ -206,10 +213,10 @@ test('every custom metric on the dashboard or in an alarm is emitted, with the s
     );
   const custom = (metrics) => [...new Set(metrics.filter((metric) => !metric.startsWith('AWS/')))].sort();
 
-  expect(custom(alarmed)).toHaveLength(5);
+  expect(custom(alarmed)).toHaveLength(6);
   // Equal both ways: nothing is graphed that is never emitted, and nothing is paid for that is never shown.
   expect(custom([...graphed, ...alarmed])).toEqual(custom(emitted));
-  expect(custom(emitted).filter((metric) => metric.startsWith(METRIC_NAMESPACE))).toHaveLength(25);
+  expect(custom(emitted).filter((metric) => metric.startsWith(METRIC_NAMESPACE))).toHaveLength(28);
 });
 
 test('doctor finds each thing that is then broken by hand', async () => {

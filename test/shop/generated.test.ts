@@ -22,7 +22,7 @@ const check = (...args) => run('--import', 'tsx', 'scripts/generate.ts', '--chec
 test('the shop passes verification', () => {
   expect(run('--import', 'tsx', 'bin/outbox.ts', 'modules', 'verify')).toEqual({
     status: 0,
-    output: expect.stringMatching(/^Checked \d+ files and \d+ imports\.\n0 violations in 8 modules\.\n$/),
+    output: expect.stringMatching(/^Checked \d+ files and \d+ imports\.\n0 violations in 9 modules\.\n$/),
   });
 });
 

@@ -1,5 +1,6 @@
-import { createConsumer, createOutbox, defineEvent } from 'dynamodb-outbox';
+import { createConsumer, createOutbox, defineEvent, PermanentError } from 'dynamodb-outbox';
 import * as z from 'zod';
+import { Trip } from '../../whole-stack/saga.ts';
 
 const schema = z.object({ key: z.string().optional(), fail: z.boolean().optional(), padding: z.string().optional() });
 const key = (data) => data.key;
@@ -23,7 +24,8 @@ const commit = ({ emit = [], expectSequence, options }) =>
     }, options)
     .catch(({ code }) => code);
 
-export async function reader({ key }) {
+export async function reader({ key, trip }) {
+  if (trip) return (await Trip.read(outbox, trip))?.status ?? 'none';
   const sizes = [];
   for await (const { data } of outbox.read(key)) sizes.push(data.padding.length);
   return sizes;
@@ -31,8 +33,9 @@ export async function reader({ key }) {
 
 export const writer = (request) => (request.key ? reader(request) : commit(request));
 
-function handle({ data: { key = 'loose', fail, padding } }, tx) {
-  if (fail) throw new Error('Asked to fail');
+async function handle({ data: { key = 'loose', fail, padding } }, tx) {
+  await Trip.read(outbox, 'unknown');
+  if (fail) throw new (key === 'hopeless' ? PermanentError : Error)('Asked to fail');
   tx.expectSequence(`unwritten/${process.env.OUTBOX_SUBSCRIPTION}/${key}`, 0);
   tx.emit(events.echo, { key: `echo/${process.env.OUTBOX_SUBSCRIPTION}/${key}`, padding });
 }
