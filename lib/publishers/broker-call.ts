@@ -1,5 +1,5 @@
 import { describeError } from '../events/errors.ts';
-import { busyClient } from '../runtime/busy-client.ts';
+import { busyClient, type PlainCommand } from '../runtime/busy-client/busy-client.ts';
 import type { OutgoingMessage, PublishResult } from './publisher.ts';
 
 export const ACCEPTED: PublishResult = { status: 'accepted' };
@@ -10,11 +10,12 @@ export function brokerClient<Client extends { send: unknown }>(
   given: unknown,
   Sdk: new (config: object) => Client,
   arn: string,
+  plainCommands?: readonly PlainCommand[],
 ): Pick<Client, 'send'> {
   const region = arn.startsWith('arn:') ? arn.split(':')[3] : undefined;
   return (
     (given as Client | undefined) ??
-    busyClient((config) => new Sdk({ ...config, maxAttempts: 1, ...(region && { region }) }))
+    busyClient((config) => new Sdk({ ...config, maxAttempts: 1, ...(region && { region }) }), plainCommands)
   );
 }
 

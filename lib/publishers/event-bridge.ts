@@ -34,7 +34,7 @@ export function eventBridgePublisher(options: EventBridgePublisherOptions): Publ
   if (typeof eventBus !== 'string' || eventBus === '') {
     throw new OutboxError('INVALID_CONFIG', "eventBus is missing. Give the bus's name or ARN.");
   }
-  const client = brokerClient(options.client, EventBridgeClient, eventBus);
+  const client = brokerClient(options.client, EventBridgeClient, eventBus, [PutEventsCommand]);
 
   const send = async (messages: readonly OutgoingMessage[], abortSignal: AbortSignal): Promise<PublishResult[]> => {
     const entries = messages.map(({ source, type, body }) => ({

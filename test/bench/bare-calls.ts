@@ -1,7 +1,7 @@
 import { BatchExecuteStatementCommand, BatchGetItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { PublishBatchCommand, SNSClient } from '@aws-sdk/client-sns';
-import { busyClient } from '../../lib/runtime/busy-client.ts';
+import { busyClient } from '../../lib/runtime/busy-client/busy-client.ts';
 import { itemKey, toEventRef } from '../../lib/store/dynamo/items.ts';
 import { TOPIC_ARN } from './fake-broker.ts';
 import { SOURCE, TYPE } from './workload.ts';
@@ -34,7 +34,7 @@ export function publisherTo(broker: 'bus' | 'topic') {
       return !Failed?.length;
     };
   }
-  const client = busyClient((config) => new EventBridgeClient(config));
+  const client = busyClient((config) => new EventBridgeClient(config), [PutEventsCommand]);
   const entry = { EventBusName: 'bench', Source: SOURCE, DetailType: TYPE };
   return async (records) => {
     const Entries = records.map(({ dynamodb }) => ({ ...entry, Detail: dynamodb.NewImage.body.S }));
@@ -50,7 +50,10 @@ export function floor(broker) {
 /** The calls of pipelined sending at their smallest, with no answer looked at. It shows what the SDK alone costs. */
 export function sameCalls(broker) {
   const publish = publisherTo(broker);
-  const dynamodb = busyClient((config) => new DynamoDBClient(config));
+  const dynamodb = busyClient(
+    (config) => new DynamoDBClient(config),
+    [BatchGetItemCommand, BatchExecuteStatementCommand],
+  );
   const predecessorOf = ({ dynamodb: { Keys } }) => {
     const { log, sequence } = toEventRef(Keys);
     return sequence > 1 ? [itemKey.event({ log, sequence: sequence - 1 })] : [];

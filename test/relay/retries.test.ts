@@ -174,3 +174,24 @@ test('a failure is recorded though the write meets a transaction, with a bounded
   expect((await Promise.all(names.map(status))).map(({ attempts }) => attempts)).toEqual(names.map(() => 1));
   expect(most).toBeLessThanOrEqual(3);
 });
+
+test.each(['BatchGetItem', 'BatchExecuteStatement'])(
+  'each of several %s calls at once is retried if it is throttled',
+  async (operation) => {
+    const publisher = ownPublisher({ maxBatchSize: 200 });
+    const { write, relay, states } = await setUp(publisher);
+    const names = range(150).map((key) => `key${key}-1`);
+    const records = await write(names);
+    aws.reset();
+    const throttled = new Set();
+    aws.on(operation, (call) => {
+      const request = JSON.stringify(call.input);
+      if (!throttled.has(request)) return throttled.add(request) && awsError('ThrottlingException')(call);
+    });
+    expect(await relay(records)).toEqual([]);
+    expect(throttled.size).toBeGreaterThan(1);
+    expect(aws.calls(operation)).toHaveLength(2 * throttled.size);
+    expect(publisher.accepted.toSorted()).toEqual(names.toSorted());
+    expect(new Set(await states(names))).toEqual(new Set(['published']));
+  },
+);

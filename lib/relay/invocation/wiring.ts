@@ -1,5 +1,5 @@
-import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { busyClient } from '../../runtime/busy-client.ts';
+import { BatchExecuteStatementCommand, BatchGetItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { busyClient } from '../../runtime/busy-client/busy-client.ts';
 import { fromEnv } from '../../runtime/environment.ts';
 import { overrides } from '../../runtime/overrides.ts';
 import { connector } from '../../store/connect.ts';
@@ -20,7 +20,9 @@ export function partsFrom(options: RelayOptions): () => RelayParts {
   const routing = createRouting(options);
   const connect = connector({
     ...options,
-    client: options.client ?? busyClient((config) => new DynamoDBClient(config)),
+    client:
+      options.client ??
+      busyClient((config) => new DynamoDBClient(config), [BatchGetItemCommand, BatchExecuteStatementCommand]),
   });
 
   return () => {

@@ -132,5 +132,5 @@ export function toEventStatus(item: Item, { log, sequence }: EventRef): EventSta
 }
 
 export function toStoredEvent(item: Item, ref: EventRef): StoredEvent {
-  return { ...toEventStatus(item, ref), body: bodyOf(item) };
+  return Object.assign(toEventStatus(item, ref), { body: bodyOf(item) });
 }
