@@ -52,7 +52,7 @@ const measures = {
   consumers: compareConsumers,
   recovery: measureRecovery,
   growth: () => measureGrowth(5),
-  coldStart: () => measureColdStart(31),
+  coldStart: () => measureColdStart(61),
   sweeps: measureSweeps,
   writeCost: async () => (await import('./write-cost.ts')).measureWriteCost(),
   lag: async () => (await import('./lag.ts')).measureLag(),
