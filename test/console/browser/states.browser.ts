@@ -42,6 +42,21 @@ test('a list of 10,000 and an error of 200 kB make a small page, and an action t
   expect(redrive.mock.calls).toEqual([[{ subscription: 'search', ids: shown.map(({ id }) => id) }]]);
 });
 
+test('in the flow, many types that differ only in their last part share a box', async () => {
+  const { operations } = await createStage({ counter: {} });
+  const real = await operations.topology();
+  const family = range(20).map((n) => `shop.gift.step${n}`);
+  const subscriptions = real.subscriptions.map((each) => ({ ...each, types: [...family, 'shop.user.joined'] }));
+  const { page, go, see } = await openConsole({ ...operations, topology: async () => ({ ...real, subscriptions }) });
+  await go('');
+  await see('shop.user.joined');
+  const box = page.getByRole('figure').locator('[title]', { hasText: 'shop.gift.… (20 types)' });
+  expect((await box.getAttribute('title')).split('\n')).toEqual(family.toSorted());
+  await box.hover();
+  // From the outbox, to the topic, and on to the subscription.
+  await expect.poll(() => page.locator('path.lit').count()).toBe(3);
+});
+
 test('a view says that it is loading, why it failed, and that it is read-only', async () => {
   const { operations } = await createStage();
   const slow = Promise.withResolvers();

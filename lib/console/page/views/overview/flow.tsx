@@ -20,9 +20,15 @@ interface FlowColumn {
 
 export function Flow({ topology, status }: { readonly topology: Topology; readonly status: Status }): VNode {
   const { types, destinations, edges } = pathsOf(topology);
-  const typeNodes = types.map((type) => ({
-    id: nodeId.type(type),
-    content: <Text code>{type === '*' ? '* (every type)' : type}</Text>,
+  const typeNodes = types.map(({ name, patterns }) => ({
+    id: nodeId.type(name),
+    content: (
+      <span title={patterns.join('\n')}>
+        <Text code>
+          {patterns.length > 1 ? `${name} (${patterns.length} types)` : name === '*' ? '* (every type)' : name}
+        </Text>
+      </span>
+    ),
   }));
   const destinationNodes = destinations.map((destination) => ({
     id: nodeId.destination(destination),
@@ -37,9 +43,9 @@ export function Flow({ topology, status }: { readonly topology: Topology; readon
   }));
   const columns: FlowColumn[] = [
     { title: 'Outbox', width: 160, height: 58, nodes: topology.routes.length > 0 ? [outboxNode(status)] : [] },
-    { title: 'Types', width: 200, height: 28, nodes: typeNodes },
+    { title: 'Types', width: 230, height: 28, nodes: typeNodes },
     { title: 'Destinations', width: 150, height: 58, nodes: destinationNodes },
-    { title: 'Subscriptions', width: 230, height: 58, nodes: status.subscriptions.map(subscriptionNode) },
+    { title: 'Subscriptions', width: 200, height: 58, nodes: status.subscriptions.map(subscriptionNode) },
   ];
   const nodes = place(columns.filter((column) => column.nodes.length > 0));
   return (

@@ -11,8 +11,16 @@ export const nodeId = {
   subscription: (name: string): string => `subscription ${name}`,
 };
 
+/** With more type patterns than this, those that differ only in their last part share a box. */
+const MAX_SINGLE_TYPES = 12;
+
+export interface TypeBox {
+  readonly name: string;
+  readonly patterns: readonly string[];
+}
+
 export interface Paths {
-  readonly types: readonly string[];
+  readonly types: readonly TypeBox[];
   readonly destinations: readonly Destination[];
   readonly edges: readonly DiagramEdge[];
 }
@@ -21,18 +29,33 @@ function covers(pattern: string, other: string): boolean {
   return pattern.endsWith('*') ? other.startsWith(pattern.slice(0, -1)) : pattern === other;
 }
 
+function coversAny(patterns: readonly string[], box: TypeBox): boolean {
+  return patterns.some((pattern) => box.patterns.some((other) => covers(pattern, other)));
+}
+
+function boxesOf(patterns: readonly string[]): TypeBox[] {
+  const families = new Map<string, string[]>();
+  for (const pattern of patterns) {
+    const family = patterns.length > MAX_SINGLE_TYPES ? pattern.replace(/\.[^.]*$/, '.…') : pattern;
+    families.set(family, [...(families.get(family) ?? []), pattern]);
+  }
+  return Array.from(families, ([family, members]) => ({
+    name: members.length === 1 ? members.join() : family,
+    patterns: members,
+  }));
+}
+
 /** Every type pattern that a route or a subscription names, and the ways that its events take. */
 export function pathsOf({ routes, subscriptions }: Topology): Paths {
-  const types = [...new Set([...routes, ...subscriptions].flatMap((each) => each.types))].sort();
+  const types = boxesOf([...new Set([...routes, ...subscriptions].flatMap((each) => each.types))].sort());
   const named = [...routes.flatMap(({ to }) => to), ...subscriptions.map(({ from }) => from)];
   const destinations = [...new Map(named.map((each) => [each.arn, each])).values()];
   const edges: DiagramEdge[] = [];
 
-  for (const type of types) {
-    const routed = routes
-      .filter((route) => route.types.some((pattern) => covers(pattern, type)))
-      .flatMap(({ to }) => to);
-    const takers = subscriptions.filter((each) => each.types.includes(type));
+  for (const box of types) {
+    const { name: type, patterns } = box;
+    const routed = routes.filter((route) => coversAny(route.types, box)).flatMap(({ to }) => to);
+    const takers = subscriptions.filter((each) => each.types.some((pattern) => patterns.includes(pattern)));
     const serving = (all: typeof takers): string[] => all.map(({ name }) => nodeId.subscription(name));
     if (routed.length > 0) edges.push({ from: nodeId.outbox, to: nodeId.type(type), serves: serving(takers) });
     for (const destination of destinations) {
@@ -42,7 +65,7 @@ export function pathsOf({ routes, subscriptions }: Topology): Paths {
     }
   }
   for (const { name, from, types: taken } of subscriptions) {
-    const serves = types.filter((type) => taken.some((pattern) => covers(pattern, type))).map(nodeId.type);
+    const serves = types.filter((box) => coversAny(taken, box)).map((box) => nodeId.type(box.name));
     edges.push({ from: nodeId.destination(from), to: nodeId.subscription(name), serves });
   }
   return { types, destinations, edges };
