@@ -124,6 +124,35 @@ describe('a type that is added', () => {
     const list = [...(await messages(key, ['late'], Added)), ...(await messages(key, [2]))];
     expect([await deployed(subscription, 'test.noted', [Noted])(list), await applied(key)]).toEqual([[], [1, 2]]);
   });
+
+  test.each([
+    ['its type was removed long ago', 'test.noted,test.added', 'test.noted', 40 * DAY],
+    ['its prefix never got a handler for it', 'test.*', 'test.*', DAY],
+  ])('does not hold up its key after it has failed once, if %s', async (_, listed, listedLater, agoMs) => {
+    const [key, subscription] = [newKey(), uniqueName('types')];
+    const waiting = await at(-agoMs, async () => {
+      await deployed(subscription, 'test.noted', [Noted])(await messages(key, [1]));
+      const list = await publish(await messages(key, ['unwanted'], Added));
+      expect(await deployed(subscription, listed, [Noted])(list)).toEqual(list);
+      return list;
+    });
+    const later = deployed(subscription, listedLater, [Noted]);
+    expect(await at(20 * MINUTE - agoMs, () => later(waiting))).toEqual([]);
+    expect([await later(await messages(key, [2])), await applied(key)]).toEqual([[], [1, 2]]);
+  });
+
+  test('waits for its code again when it is added a second time', async () => {
+    const [key, subscription] = [newKey(), uniqueName('types')];
+    const [both, old] = [
+      deployed(subscription, 'test.noted,test.added', [Noted, Added]),
+      deployed(subscription, 'test.noted', [Noted]),
+    ];
+    await at(-2 * DAY, async () => both(await messages(key, [1])));
+    await at(-DAY, async () => old(await messages(key, [2])));
+    const list = await publish([...(await messages(key, [3], Added)), ...(await messages(key, [4]))]);
+    expect(await old(list)).toEqual(list);
+    expect([await both(list.toReversed()), await applied(key)]).toEqual([[], [1, 2, 3, 4]]);
+  });
 });
 
 describe('a gap in the log', () => {

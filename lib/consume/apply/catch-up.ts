@@ -40,7 +40,7 @@ export async function advanceTo(run: Consumption, arrival: Arrival, standing: St
 /** An event that is delivered next in line is owed whenever the subscription began, so that need not be looked up. */
 async function entitlementFor(run: Consumption, standing: Standing, target: number): Promise<Entitlement> {
   if (target > (standing.position.sequence ?? 0) + 1) return run.standings.entitlement(standing);
-  return { terms: standing.terms, startAt: 0, createdAt: 0, forgottenBefore: 0 };
+  return { terms: standing.terms, startAt: 0, createdAt: 0, forgottenBefore: 0, now: run.connection.clock.now() };
 }
 
 async function apply(

@@ -5,6 +5,7 @@ import { typesBefore } from '../../events/type-marks.ts';
 import { readableWireForm, wireFormOf } from '../../store/log.ts';
 import type { StoredEvent } from '../../store/records.ts';
 import type { Entry, EventEntry, GapEntry } from '../rule/next-step.ts';
+import { timeOf } from './locate.ts';
 
 /** An entry of the log for the rule, with the event that the handler would be given. */
 export interface Logged {
@@ -14,7 +15,7 @@ export interface Logged {
 
 export function eventEntry(wire: CloudEvent, sequence: number, publishedAt = Infinity): EventEntry {
   const { type, previous } = wire;
-  return { kind: 'event', sequence, type, previous, publishedAt, fingerprint: fingerprintOf(wire) };
+  return { kind: 'event', sequence, type, previous, time: timeOf(wire), publishedAt, fingerprint: fingerprintOf(wire) };
 }
 
 export function publishedAtOf({ state, settledAt }: Pick<StoredEvent, 'state' | 'settledAt'>): number {

@@ -83,7 +83,8 @@ export function createStandings(connection: Connection, subscriber: Subscriber):
     async entitlement({ record, terms }) {
       const createdAt = record.startAt ?? (await storedStart());
       const startAt = fromBeginning ? 0 : createdAt;
-      return { terms, createdAt, startAt, forgottenBefore: forgottenBefore(terms, clock.now()) };
+      const now = clock.now();
+      return { terms, createdAt, startAt, now, forgottenBefore: forgottenBefore(terms, now) };
     },
   };
 }

@@ -1,7 +1,7 @@
 import { MIN_RETENTION_MS } from '../../events/limits.ts';
 import { lastMarked, type TypeMarks } from '../../events/type-marks.ts';
 import type { Position, Span, Terms } from '../../store/subscriptions/records.ts';
-import { droppedAt, takenSince } from './terms.ts';
+import { hasDeclined, takenSince } from './terms.ts';
 import { afterApplying, afterDeclining, afterExpired, beforeStart, hasBegun, movedTo, type Passing } from './trail.ts';
 
 /** What a subscription is owed. */
@@ -13,6 +13,7 @@ export interface Entitlement {
   readonly createdAt: number;
   /** Events that were published before this may have been applied under ids that are no longer remembered. */
   readonly forgottenBefore: number;
+  readonly now: number;
 }
 
 /** One event of the log. */
@@ -20,6 +21,8 @@ export interface EventEntry extends Passing {
   readonly kind: 'event';
   /** The fingerprint of the event before it, if it says. */
   readonly previous?: string;
+  /** When it could first have been sent, by its writer's clock. */
+  readonly time: number;
   /** By the relay's clock. Infinity for one that was delivered, or has yet to be published: those are never too old. */
   readonly publishedAt: number;
 }
@@ -61,8 +64,9 @@ export function nextStep(owed: Entitlement, position: Position, entry: Entry): S
   const last = position.recent?.get(sequence - 1);
   if (last && entry.previous && last !== entry.previous) return { action: 'diverged' };
 
-  const wasDelivered = position.expected?.includes(sequence) && droppedAt(owed.terms, entry.type) === undefined;
-  const verdict = wasDelivered ? 'owed' : claimTo(owed, position, entry);
+  // A key waits for an event that was delivered and failed, unless its message would by now be acknowledged as unwanted.
+  const isAwaited = position.expected?.includes(sequence) && !hasDeclined(owed.terms, entry.type, entry.time, owed.now);
+  const verdict = isAwaited ? 'owed' : claimTo(owed, position, entry);
   if (verdict === 'owed') return { action: 'apply', position: afterApplying(position, entry) };
   if (verdict === 'before-start') return { action: 'pass', position: beforeStart(position, sequence) };
   return { action: 'pass', position: afterDeclining(position, sequence, new Map([[entry.type, sequence]])) };

@@ -1,4 +1,4 @@
-import { FILTER_DELAY_MS, MAX_MESSAGE_LIFE_MS } from '../../events/limits.ts';
+import { FILTER_DELAY_MS } from '../../events/limits.ts';
 import { covers, intersect } from '../../events/pattern-sets.ts';
 import { matchesType } from '../../events/type-pattern.ts';
 import type { CatchUpRecord, TakenPattern, Terms } from '../../store/subscriptions/records.ts';
@@ -43,7 +43,8 @@ export function revise(terms: Terms | undefined, deployed: Deployed, now: number
     if (covers(patterns, pattern)) return isUnbroken(entry) ? [{ pattern, since }] : [];
     // Code that does not list a pattern which was only just added is rather the old code, and must wait for the new.
     if (!covers(listed, pattern) && entry.until === undefined && now - since < OVERLAP_MS) return [entry];
-    return now - until < MAX_MESSAGE_LIFE_MS ? [{ pattern, since, until }] : [];
+    // It is kept for good, since a quiet key can come to one of its events at any time.
+    return [{ pattern, since, until }];
   });
   const added = patterns
     .filter((pattern) => !kept.some((entry) => entry.pattern === pattern))
@@ -90,11 +91,6 @@ export function hasDeclined(terms: Terms, type: string, eventTime: number, now: 
     return !relisted || listed.includes('*') || matchesType(relisted.from, type) || now - relisted.at >= OVERLAP_MS;
   }
   // It was removed, and AWS is still using the old filter.
-  return eventTime < (droppedAt(terms, type) ?? -Infinity) + FILTER_DELAY_MS;
-}
-
-/** When the subscription stopped taking a type, if that was lately. */
-export function droppedAt(terms: Terms, type: string): number | undefined {
-  if (takenSince(terms, type) !== undefined) return undefined;
-  return terms.taken.findLast(({ pattern }) => matchesType([pattern], type))?.until;
+  const droppedAt = terms.taken.findLast(({ pattern }) => matchesType([pattern], type))?.until;
+  return droppedAt !== undefined && eventTime < droppedAt + FILTER_DELAY_MS;
 }

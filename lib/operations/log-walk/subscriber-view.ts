@@ -20,7 +20,7 @@ export async function viewOf(site: Feeder, subscription: SubscriptionManifest): 
   const deployed = { listed, handled: handledIn(record.terms, listed), readLog, origin };
   const terms = revise(record.terms, deployed, now, listedAtOf(catchUp, listed, now));
   const startAt = subscription.startAt === 'beginning' ? 0 : createdAt;
-  return { subscription, terms, startAt, createdAt, forgottenBefore: forgottenBefore(terms, now) };
+  return { subscription, terms, startAt, createdAt, now, forgottenBefore: forgottenBefore(terms, now) };
 }
 
 /** Only the consumer knows its handlers. Where it has not said, every listed type is taken to have one. */

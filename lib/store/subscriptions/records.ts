@@ -99,7 +99,7 @@ export interface ConsumerFailure {
   readonly failedAt: number;
 }
 
-/** A type pattern that a subscription takes, or took until lately. */
+/** A type pattern that a subscription takes, or once took. */
 export interface TakenPattern {
   readonly pattern: string;
   /** 0 for one that it has taken from its start. */
