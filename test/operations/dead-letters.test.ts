@@ -1,3 +1,4 @@
+import { DeleteItemCommand, DynamoDBClient, QueryCommand } from '@aws-sdk/client-dynamodb';
 import { createOperations } from 'dynamodb-outbox/operations';
 import { beforeEach, expect, test } from 'vitest';
 import { awsError, injectFaults } from '../support/faults.ts';
@@ -137,4 +138,23 @@ test('a redrive that cannot send leaves every letter where the next one finds it
   expect((await operations.redrive({ all: true })).events).toHaveLength(4);
   await counter.consume();
   expect(await counter.rows()).toEqual({ a: [1, 2, 3, 4], b: [1, 2] });
+});
+
+test('a letter whose event a restore undid, under the same name, still has its reason and can be skipped', async () => {
+  const { place, emit, sweep, operations, counter } = await createStage({ counter: {} });
+  counter.fails = ({ n }) => n === 1;
+  const [id] = await emit(Counted, [{ key: 'a', n: 1 }]);
+  await sweep();
+  const [dynamodb, TableName] = [new DynamoDBClient({}), place.tableName];
+  const ofKey = { KeyConditionExpression: 'pk = :pk', ExpressionAttributeValues: { ':pk': { S: 'k#a' } } };
+  for (const { pk, sk } of (await dynamodb.send(new QueryCommand({ TableName, ...ofKey }))).Items)
+    await dynamodb.send(new DeleteItemCommand({ TableName, Key: { pk, sk } }));
+  await counter.consume();
+
+  expect((await operations.listDead()).events).toMatchObject([{ id, error: 'Cannot count 1' }]);
+  expect((await operations.skip({ ids: [id], reason: 'Undone' })).events).toHaveLength(1);
+  await emit(Counted, [{ key: 'a', n: 2 }]);
+  await sweep();
+  await counter.consume();
+  expect([await counter.rows(), (await operations.listDead()).events]).toEqual([{ a: [2] }, []]);
 });

@@ -1,12 +1,12 @@
 import { placeOf } from '../../consume/apply/arrival.ts';
 import { eventEntry } from '../../consume/apply/entries.ts';
 import { isKeyed, locate } from '../../consume/apply/locate.ts';
-import { markerLogsOf, markerOf } from '../../consume/rule/by-id.ts';
+import { bounded, markerLogsOf, markerOf } from '../../consume/rule/by-id.ts';
 import { otherLogOf } from '../../consume/rule/other-log.ts';
 import { fateOf } from '../../consume/rule/trail.ts';
 import type { CloudEvent } from '../../events/cloud-event.ts';
 import type { SubscriptionManifest } from '../../runtime/manifest.ts';
-import { type EventRef, isIdLog } from '../../store/records.ts';
+import { type EventRef, isIdLog, keyLog } from '../../store/records.ts';
 import type { Connection } from '../../store/store.ts';
 import type { Progress } from '../../store/subscriptions/admin-store.ts';
 import type { ConsumerFailure, Position } from '../../store/subscriptions/records.ts';
@@ -24,7 +24,11 @@ export async function causeOf(
     (failure.sequence === place.sequence || (position < failure.sequence && failure.sequence < place.sequence));
   const own = isIdLog(place.log) ? undefined : (await admin.readProgress(subscription, markerLogsOf(wire)[0])).failure;
   if (own && !(isCause && failure.failedAt > own.failedAt)) return { ...own, sequence: place.sequence };
-  return isCause ? failure : undefined;
+  if (isCause) return failure;
+  if (!isIdLog(place.log) || wire.partitionkey === undefined) return undefined;
+  // After a restore under the table's old name, the consumer takes an undone event that is next in line for its key's.
+  const ofKey = (await admin.readProgress(subscription, keyLog(bounded(wire.partitionkey)))).failure;
+  return ofKey?.eventId === wire.id ? { ...ofKey, sequence: place.sequence } : undefined;
 }
 
 /** Where the consumer keeps its position for a letter's event, and whether it would take the letter for a duplicate. */

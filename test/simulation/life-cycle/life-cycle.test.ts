@@ -18,6 +18,13 @@ test(`${RUNS} lives meet every turn of events, and drop nothing in silence`, asy
   );
 }, 180_000);
 
+test.each([
+  [4107, 'a key that waits for a type removed a month before'],
+  [4234, 'a failing event that a restore under the same name undid'],
+])('seed %i, with %s, breaks no guarantee', async (seed) => {
+  expect((await simulateLifeCycle(seed)).violations).toEqual([]);
+});
+
 const committing = (change) => ({
   stores: (store) => ({
     store: {
