@@ -73,9 +73,9 @@ export function detailsOf<State>(instance: Instance, state: State | undefined, n
 }
 
 function statusOf(record: StepRecord, instance: Instance): StepStatus {
-  const { name, end, undoSent } = record;
+  const { name, end, undoIds } = record;
   if (instance.undo?.step === name || instance.toUndo.includes(name)) return 'to-undo';
-  if (undoSent) return 'undone';
+  if (undoIds) return 'undone';
   if (end !== undefined) return end;
   if (record !== currentOf(instance) || instance.steps.some(hasFailed)) return 'not-begun';
   return hasEnded(instance) ? 'abandoned' : 'running';

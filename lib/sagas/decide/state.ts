@@ -36,8 +36,8 @@ export function stepNamed(turn: SagaTurn, name: string): Step {
   throw faultOf(turn.instance, 'INVALID_CONFIG', `it needs step ${name}, which this code does not have. ${remedy}`);
 }
 
-export function send(turn: SagaTurn, { command }: Exchange): void {
-  if (command) turn.emissions.push({ event: command.event, data: command.data(turn.state) });
+export function send(turn: SagaTurn, { command }: Exchange, undoes?: string): void {
+  if (command) turn.emissions.push({ event: command.event, data: command.data(turn.state), undoes });
 }
 
 /** Upcast and validated. Undefined before the start. */

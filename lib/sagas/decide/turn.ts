@@ -8,6 +8,8 @@ import { MAX_PART_BYTES } from '../limits.ts';
 export interface Emission {
   readonly event: EventDefinition;
   readonly data: unknown;
+  /** The step that it is to undo. */
+  readonly undoes?: string;
 }
 
 /** A decision in the making: a copy of the instance, and what is to be emitted with it. A timer with no id is new. */

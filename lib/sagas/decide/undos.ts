@@ -17,11 +17,11 @@ export function sendUndo(turn: SagaTurn): void {
     return;
   }
   const { undo } = stepNamed(turn, name);
-  instance.undo ??= { step: name, attempts: 0, heard: [] };
+  const stale = instance.steps.find((record) => record.name === name)?.undoIds;
+  instance.undo ??= { step: name, attempts: 0, heard: [], stale };
   instance.undo.attempts++;
   if (undo) {
-    send(turn, undo);
-    for (const record of instance.steps) if (record.name === name) record.undoSent = true;
+    send(turn, undo, name);
     note(turn, 'undo-sent', name, undo.command?.event.type);
   }
   if (undo?.timeoutMs) setTimer(turn, 'timeout', undo.timeoutMs(turn.state));
@@ -31,6 +31,8 @@ export function sendUndo(turn: SagaTurn): void {
 /** False for a reply that changes nothing. An answer to any attempt counts, even once the instance is stuck. */
 export function hearUndoReply(turn: SagaTurn, progress: Progress, undo: Undo, event: OutboxEvent): boolean {
   const { instance } = turn;
+  // A step that succeeded late is undone a second time, and an answer to the first undo says nothing of that effect.
+  if (progress.stale?.some((id) => id === event.causationId)) return false;
   const refusal = undo.failureIn(event);
   if (refusal !== undefined) {
     if (instance.timer?.purpose !== 'timeout') return false;

@@ -18,7 +18,8 @@ export interface StepRecord {
   /** The types of the successes that have come. */
   heard: string[];
   end?: 'done' | 'skipped' | 'failed' | 'timed-out';
-  undoSent?: boolean;
+  /** The ids of the last commands that were sent to undo it. */
+  undoIds?: string[];
 }
 
 export interface HistoryEntry {
@@ -59,8 +60,8 @@ export interface Instance extends InstanceRef {
   /** Replies whose step has not begun, in the order of their arrival. */
   early: CloudEvent[];
   timer?: Timer;
-  /** The undo that has been sent, and those that follow it. */
-  undo?: { step: string; attempts: number; heard: string[] };
+  /** The undo that has been sent, and those that follow it. `stale` are the `undoIds` from before it began. */
+  undo?: { step: string; attempts: number; heard: string[]; stale?: string[] };
   toUndo: string[];
   failure?: { readonly step?: string; readonly reason: string };
   /** Why it is stuck. */

@@ -80,3 +80,7 @@ test.each(SAFEGUARDS)('without %s, the checker finds a violation', async (_, det
   }
   expect(found).toContainEqual(expect.stringMatching(detail));
 });
+
+test.each([18707, 28634])('under seed %i, an answer to an earlier undo does not end a later one', async (seed) => {
+  expect((await simulateSagas(seed)).violations).toEqual([]);
+});
