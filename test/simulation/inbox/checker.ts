@@ -26,6 +26,8 @@ export interface Fact {
   /** An operator saw it as a dead letter, and gave it up. */
   givenUp?: boolean;
   released?: boolean;
+  /** Its producer gave it up. On the other side of a restore, it may have been sent all the same. */
+  skipped?: boolean;
   abandoned?: boolean;
   unlinked?: boolean;
 }
@@ -48,7 +50,7 @@ export function createChecker(world: World) {
   /** Whether the guarantees let `later` be applied while `missing` has not been. */
   const mayPass = (missing: Fact, later: Fact) => {
     const from = [...later.earlier.slice(missing.sequence - 1), later];
-    if (from.some((fact) => fact.released || fact.givenUp)) return true;
+    if (missing.skipped || from.some((fact) => fact.released || fact.givenUp)) return true;
     const isFirstContact =
       !later.earlier.some(({ applied }) => applied) && missing.committedAt < checker.heardAt + 1000;
     const isUnsure = isFirstContact || from.some(({ origin }) => origin === undefined);

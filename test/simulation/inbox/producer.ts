@@ -73,7 +73,9 @@ export function createProducer(world: World, checker: Checker, name: string, sen
       if (!isSkipped) return;
       if (!sabotage.noUnmarking) await unmark(from.connection, memoryMarks(from.store.table), stored);
       from.published.set(log, sequence);
-      checker.note('event skipped by its producer', from.logs.get(log)?.[sequence - 1]);
+      const fact = from.logs.get(log)?.[sequence - 1] as Fact;
+      fact.skipped = true;
+      checker.note('event skipped by its producer', fact);
     };
     from.blocked.add(log);
     world.after(random.between(SECOND, 8 * MINUTE), () =>

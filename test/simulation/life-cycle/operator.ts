@@ -70,6 +70,8 @@ export function createOperator(world: World, checker: Checker, service: Service)
     if (!isRefused || (mayRedrive && !/58 days/.test(failure.error))) return service.send(body, !isRefused);
     world.note('letter refused' as never);
     checker.reported(name, failure.error.slice(0, 60));
+    // A skip outlasts a rebuild, where a report does not.
+    checker.skipped(name);
     await skip(place.sequence);
   }
 
