@@ -64,12 +64,20 @@ export function nextStep(owed: Entitlement, position: Position, entry: Entry): S
   const last = position.recent?.get(sequence - 1);
   if (last && entry.previous && last !== entry.previous) return { action: 'diverged' };
 
-  // A key waits for an event that was delivered and failed, unless its message would by now be acknowledged as unwanted.
-  const isAwaited = position.expected?.includes(sequence) && !hasDeclined(owed.terms, entry.type, entry.time, owed.now);
-  const verdict = isAwaited ? 'owed' : claimTo(owed, position, entry);
+  const verdict = isAwaited(owed, position, entry) ? 'owed' : claimTo(owed, position, entry);
   if (verdict === 'owed') return { action: 'apply', position: afterApplying(position, entry) };
   if (verdict === 'before-start') return { action: 'pass', position: beforeStart(position, sequence) };
   return { action: 'pass', position: afterDeclining(position, sequence, new Map([[entry.type, sequence]])) };
+}
+
+/**
+ * A key waits for an event that was delivered and failed. It stops once the message would be acknowledged as unwanted,
+ * or may have been applied under an id that is forgotten.
+ */
+function isAwaited({ terms, forgottenBefore, now }: Entitlement, position: Position, entry: EventEntry): boolean {
+  const { sequence, type, time, publishedAt } = entry;
+  if (!position.expected?.includes(sequence)) return false;
+  return publishedAt >= forgottenBefore && !hasDeclined(terms, type, time, now);
 }
 
 /** An event is owed if it was published after the subscription's start, and after its type was added or replayed. */

@@ -21,6 +21,8 @@ test(`${RUNS} lives meet every turn of events, and drop nothing in silence`, asy
 test.each([
   [4107, 'a key that waits for a type removed a month before'],
   [4234, 'a failing event that a restore under the same name undid'],
+  [13241, 'an event that failed in order, was applied by id, and is met again after its id is forgotten'],
+  [20753, 'a refused letter that was skipped before a rebuild'],
 ])('seed %i, with %s, breaks no guarantee', async (seed) => {
   expect((await simulateLifeCycle(seed)).violations).toEqual([]);
 });
