@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { type Action, ActionButton, ReadOnlyHint, useActions } from '../../parts/action.tsx';
+import { FilteredTable } from '../../parts/filtered-table.tsx';
 import { ChoiceFilter, hasText, Shown, TextFilter } from '../../parts/filters.tsx';
-import { Card, Page, Refresh } from '../../parts/layout.tsx';
+import { Page, Refresh } from '../../parts/layout.tsx';
 import { Empty, Loaded, Notice } from '../../parts/states.tsx';
-import { type Column, Table } from '../../parts/table.tsx';
+import type { Column } from '../../parts/table.tsx';
 import { number, Text } from '../../parts/text.tsx';
 import { Time } from '../../parts/time.tsx';
 import { href, type ViewProps } from '../../route.ts';
@@ -81,13 +82,7 @@ function InstanceList({ all, params, ask }: ListProps): VNode {
         </ActionButton>
       </div>
       <ReadOnlyHint />
-      {shown.length > 0 ? (
-        <Card>
-          <Table label="Instances" columns={COLUMNS} rows={shown} />
-        </Card>
-      ) : (
-        <Empty title="Nothing matches this filter" />
-      )}
+      <FilteredTable label="Instances" columns={COLUMNS} rows={shown} />
     </>
   );
 }

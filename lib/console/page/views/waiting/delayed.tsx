@@ -2,10 +2,11 @@ import type { VNode } from 'preact';
 import type { DelayedEvent } from '../../../../operations/index.ts';
 import { type Action, ActionButton, ReadOnlyHint, useActions } from '../../parts/action.tsx';
 import { EventLink, RequestLink } from '../../parts/event-cells.tsx';
+import { FilteredTable } from '../../parts/filtered-table.tsx';
 import { ChoiceFilter, hasText, Shown, TextFilter } from '../../parts/filters.tsx';
-import { Card, Page, Refresh } from '../../parts/layout.tsx';
+import { Page, Refresh } from '../../parts/layout.tsx';
 import { Empty, Loaded, Notice } from '../../parts/states.tsx';
-import { type Column, Table } from '../../parts/table.tsx';
+import type { Column } from '../../parts/table.tsx';
 import { count, number } from '../../parts/text.tsx';
 import { Time } from '../../parts/time.tsx';
 import type { ViewProps } from '../../route.ts';
@@ -76,13 +77,7 @@ function DelayedList({ all, params, ask }: ListProps): VNode {
         </ActionButton>
       </div>
       <ReadOnlyHint />
-      {shown.length > 0 ? (
-        <Card>
-          <Table label="Delayed events" columns={columns} rows={shown} />
-        </Card>
-      ) : (
-        <Empty title="Nothing matches this filter" />
-      )}
+      <FilteredTable label="Delayed events" columns={columns} rows={shown} />
     </>
   );
 }
